@@ -1,0 +1,1 @@
+//! Gyre, a distributed island-model optimizer for production planning.

@@ -1,0 +1,1 @@
+//! Gyre's server: run queue, migration, store, batches, experiments and panel.

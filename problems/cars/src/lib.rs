@@ -1,0 +1,1 @@
+//! Car sequencing, for the Gyre optimizer.

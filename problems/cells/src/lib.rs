@@ -1,0 +1,1 @@
+//! Manufacturing cell layout, for the Gyre optimizer.

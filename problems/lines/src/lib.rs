@@ -1,0 +1,1 @@
+//! Multi-line sewing plans, for the Gyre optimizer.

@@ -1,0 +1,1 @@
+//! Machine loading, for the Gyre optimizer.

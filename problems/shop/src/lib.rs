@@ -1,0 +1,4 @@
+//! The flexible job shop with lot streaming, for the Gyre optimizer.
+
+#[doc(hidden)]
+pub mod model;

@@ -1,0 +1,40 @@
+//! When a resource cannot work.
+
+use super::Ticks;
+
+/// The half-open span `start..end`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Span {
+    /// The first instant.
+    pub start: Ticks,
+    /// The first instant after it.
+    pub end: Ticks,
+}
+
+/// Downtime that comes back every period.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Repeating {
+    /// The length of the cycle, which begins at time 0.
+    pub period: Ticks,
+    /// Sorted, apart from each other, not empty, and within `0..=period`.
+    pub spans: Vec<Span>,
+    /// Nothing is down before this time. It is 0 unless a span was written to reach past its period's
+    /// end, in which case the part that wraps round is absent from the first cycle.
+    pub from: Ticks,
+}
+
+/// All downtime of one resource.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Downtime {
+    /// Breakdowns and holidays: sorted, apart from each other, and not empty.
+    pub once: Vec<Span>,
+    /// The hours outside shifts.
+    pub repeating: Option<Repeating>,
+}
+
+impl Downtime {
+    /// Whether the resource is always up.
+    pub fn is_empty(&self) -> bool {
+        self.once.is_empty() && self.repeating.is_none()
+    }
+}

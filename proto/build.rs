@@ -1,0 +1,2 @@
+//! Compiles the protocol.
+fn main() {}

@@ -1,0 +1,218 @@
+//! The trait through which the islands and the coordinator see every problem.
+
+use std::collections::BTreeMap;
+
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+
+use crate::report::Report;
+use crate::tables::Table;
+use crate::{Allowance, BrokenRule, Budget, Criterion, Fault, InputError, Parameters, Random, Score, Source};
+
+/// Which algorithm a problem runs.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Preset {
+    /// The best that Gyre has.
+    #[default]
+    Default,
+    /// The operators and parameters of the problem's source paper.
+    Paper,
+}
+
+/// A run's choices about how a problem searches. They never change what a valid solution is.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct SearchOptions {
+    /// From `--preset`.
+    pub preset: Preset,
+    /// The problem's own options, from `--option KEY=VALUE`.
+    pub options: BTreeMap<String, String>,
+}
+
+impl SearchOptions {
+    /// Options with the given preset and none of the problem's own.
+    pub fn of(preset: Preset) -> Self {
+        Self { preset, ..Self::default() }
+    }
+
+    /// Refuses the first option whose key is not among `known`.
+    pub fn allow_only(&self, known: &[&str]) -> Result<(), Fault> {
+        let Some(key) = self.options.keys().find(|key| !known.contains(&key.as_str())) else { return Ok(()) };
+        let remedy = match known {
+            [] => "leave it out: this problem has no options".to_owned(),
+            _ => format!("use one of: {}", known.join(", ")),
+        };
+        Err(Fault::new(format!("option {key}"), "this problem has no such option", remedy))
+    }
+}
+
+/// How sure a problem is that an input, which does not name its problem, is meant for it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Recognition {
+    /// It is not.
+    No,
+    /// It could be a damaged one, so this problem's errors are the best to show if no other claims it.
+    Perhaps,
+    /// It is.
+    Yes,
+}
+
+/// A built-in instance.
+#[derive(Clone, Copy, Debug)]
+pub struct Example {
+    /// The name for `gyre example`.
+    pub name: &'static str,
+    /// One line on what it is and where it comes from.
+    pub about: &'static str,
+    /// Produces its JSON form.
+    pub json: fn() -> String,
+}
+
+/// What an operator may use while it works on one child.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Work<Scratch> {
+    /// The child's own random stream.
+    pub random: Random,
+    /// The evaluations left for this child.
+    pub budget: Budget,
+    /// Memory that is reused between children. Results must not depend on what it held before.
+    pub scratch: Scratch,
+}
+
+impl<Scratch: Default> Work<Scratch> {
+    /// Work with fresh scratch memory.
+    pub fn new(random: Random, budget: Budget) -> Self {
+        Self { random, budget, scratch: Scratch::default() }
+    }
+}
+
+/// One instance of an optimisation problem: how to read, search, check and show it.
+///
+/// Operators are synchronous and must depend on their arguments alone, never on the clock or on
+/// global state, so that deterministic runs repeat.
+pub trait Problem: Sized + Send + Sync + 'static {
+    /// The value of `"problem"` in instances and results.
+    const NAME: &'static str;
+    /// The names that `--format` accepts for this problem's own text formats.
+    const FORMATS: &'static [&'static str] = &[];
+    /// Built-in instances.
+    const EXAMPLES: &'static [Example] = &[];
+    /// Raise this when the serialised form of [`Self::Genome`] changes.
+    const GENOME_VERSION: u8 = 1;
+
+    /// A solution as the search sees it. It is serialised with postcard for migration and checkpoints.
+    type Genome: Clone + Send + Sync + Serialize + DeserializeOwned;
+    /// A solution as users see it: a struct whose fields become keys of result.json. When it is read
+    /// back, the other keys of that file are present and must be ignored.
+    type Solution: Serialize + DeserializeOwned;
+    /// Memory that operators reuse; `()` if they need none.
+    type Scratch: Default + Send;
+
+    /// Whether an input that does not name its problem is one of these.
+    fn recognises(_source: &Source) -> Recognition {
+        Recognition::No
+    }
+
+    /// Reads and validates an instance, reporting all its faults at once.
+    fn read(source: &Source) -> Result<Self, InputError>;
+
+    /// Applies the run's search options. It is called once, before any search.
+    fn configure(&mut self, options: &SearchOptions) -> Result<(), Fault> {
+        options.allow_only(&[])
+    }
+
+    /// The instance in its JSON form, for `gyre convert`.
+    fn to_json(&self) -> Option<serde_json::Value> {
+        None
+    }
+
+    /// The instance as spreadsheet tables, for `gyre convert`.
+    fn to_tables(&self) -> Option<Vec<Table>> {
+        None
+    }
+
+    /// A short description, such as "10 orders, 100 operations, 10 machines".
+    fn describe(&self) -> String;
+
+    /// Roughly how many rows a solution has. Time to check and write the result is reserved by it.
+    fn size(&self) -> usize {
+        0
+    }
+
+    /// An objective that no solution beats. Reaching it ends a run that has no [`Self::criteria`].
+    fn lower_bound(&self) -> Option<f64> {
+        None
+    }
+
+    /// The axes of the Pareto front in order of preference, or none for a single objective.
+    fn criteria(&self) -> Vec<Criterion> {
+        Vec::new()
+    }
+
+    /// The parameters that suit this instance and allowance. Users may override each.
+    fn parameters(&self, _allowance: &Allowance) -> Parameters {
+        Parameters::default()
+    }
+
+    /// Builds a founder. `founder` counts from 0 on each island, so the first can be a greedy one.
+    fn create(&self, founder: usize, work: &mut Work<Self::Scratch>) -> Self::Genome;
+
+    /// Builds a genome from an earlier result, which may belong to an earlier version of the instance.
+    fn adopt(
+        &self,
+        _earlier: &Self::Solution,
+        _work: &mut Work<Self::Scratch>,
+    ) -> Result<Self::Genome, Fault> {
+        Err(Fault::new("", "this problem cannot start from an earlier result", "leave out --initial"))
+    }
+
+    /// Combines two parents.
+    fn crossover(&self, a: &Self::Genome, b: &Self::Genome, work: &mut Work<Self::Scratch>) -> Self::Genome;
+
+    /// Makes a random change.
+    fn mutate(&self, genome: &mut Self::Genome, work: &mut Work<Self::Scratch>);
+
+    /// Searches near `genome` while `work.budget` lasts, and returns the score that
+    /// [`Self::evaluate`] gives to the genome it leaves. By default it keeps mutations that do no harm.
+    fn improve(&self, genome: &mut Self::Genome, work: &mut Work<Self::Scratch>) -> Score {
+        let mut best = self.evaluate(genome, &mut work.scratch);
+        while work.budget.take() {
+            let mut neighbour = genome.clone();
+            self.mutate(&mut neighbour, work);
+            let score = self.evaluate(&neighbour, &mut work.scratch);
+            if score <= best {
+                (*genome, best) = (neighbour, score);
+            }
+        }
+        best
+    }
+
+    /// Scores a genome.
+    fn evaluate(&self, genome: &Self::Genome, scratch: &mut Self::Scratch) -> Score;
+
+    /// How different two genomes are: 0 if they are the same solution, and on any scale otherwise.
+    fn distance(&self, a: &Self::Genome, b: &Self::Genome) -> f64;
+
+    /// Refuses a genome from outside the process on which any other method could panic or hang.
+    fn validate(&self, genome: &Self::Genome) -> Result<(), BrokenRule>;
+
+    /// The solution that a genome stands for.
+    fn solution(&self, genome: &Self::Genome) -> Self::Solution;
+
+    /// Recomputes a solution's objective from the rules, sharing no logic with the search.
+    fn check(&self, solution: &Self::Solution) -> Result<f64, BrokenRule>;
+
+    /// A checked solution as tables. Each becomes `NAME.csv`, and all go into a workbook named after
+    /// the first.
+    fn solution_tables(&self, _solution: &Self::Solution) -> Vec<Table> {
+        Vec::new()
+    }
+
+    /// What report.html and the panel show of a checked solution.
+    fn report(&self, _solution: &Self::Solution) -> Report {
+        Report::default()
+    }
+}

@@ -1,0 +1,37 @@
+//! A user's input, as bytes that can cross the wire.
+
+use serde::{Deserialize, Serialize};
+
+/// One file of a [`Source`].
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct SourceFile {
+    /// The file's name without its folder.
+    pub name: String,
+    /// Its content, as saved.
+    pub bytes: Vec<u8>,
+}
+
+/// An instance as the user gave it: one file, or the CSV files of a folder.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Source {
+    /// The name for messages.
+    pub name: String,
+    /// The files.
+    pub files: Vec<SourceFile>,
+    /// The format named by `--format`, if any.
+    pub format: Option<String>,
+}
+
+impl Source {
+    /// A source of the given files.
+    pub fn new(name: impl Into<String>, files: Vec<SourceFile>, format: Option<String>) -> Self {
+        Self { name: name.into(), files, format }
+    }
+
+    /// A source of one file.
+    pub fn from_bytes(name: impl Into<String>, bytes: impl Into<Vec<u8>>) -> Self {
+        let name = name.into();
+        Self::new(name.clone(), vec![SourceFile { name, bytes: bytes.into() }], None)
+    }
+}
