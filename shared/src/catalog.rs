@@ -1,1 +1,0 @@
-//! The problems that a binary knows, with their types erased for the coordinator.

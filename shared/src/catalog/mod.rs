@@ -1,0 +1,104 @@
+//! The problems that a binary knows, with their types erased for the coordinator.
+
+mod instance;
+mod layout;
+mod result_file;
+
+use std::sync::Arc;
+
+pub use instance::{Instance, Plan, Rejection};
+pub use result_file::{CheckError, FrontMember, Heading};
+
+use crate::{Example, InputError, Problem, Recognition, SearchOptions, Source};
+
+type Reader = fn(&Source, Option<&SearchOptions>) -> Result<Arc<dyn Instance>, InputError>;
+
+#[derive(Clone, Debug)]
+struct Entry {
+    name: &'static str,
+    formats: &'static [&'static str],
+    examples: &'static [Example],
+    recognises: fn(&Source) -> Recognition,
+    read: Reader,
+}
+
+/// The problems that a binary can read, check and present.
+#[derive(Clone, Debug, Default)]
+pub struct Catalog(Vec<Entry>);
+
+impl Catalog {
+    /// Adds a problem, in place of any of the same name. Earlier ones win ties in detection.
+    pub fn add<P: Problem>(&mut self) {
+        self.0.retain(|entry| entry.name != P::NAME);
+        self.0.push(Entry {
+            name: P::NAME,
+            formats: P::FORMATS,
+            examples: P::EXAMPLES,
+            recognises: P::recognises,
+            read: |source, options| {
+                let mut problem = P::read(source)?;
+                if let Some(options) = options {
+                    problem.configure(options).map_err(|fault| InputError::new(&source.name, vec![fault]))?;
+                }
+                Ok(Arc::new(instance::Erased(problem)))
+            },
+        });
+    }
+
+    /// The problems' names.
+    pub fn names(&self) -> Vec<&'static str> {
+        self.0.iter().map(|entry| entry.name).collect()
+    }
+
+    /// Every built-in example, with the name of its problem.
+    pub fn examples(&self) -> impl Iterator<Item = (&'static str, &'static Example)> {
+        self.0.iter().flat_map(|entry| entry.examples.iter().map(|example| (entry.name, example)))
+    }
+
+    /// The name of the problem that an input is meant for.
+    pub fn detect(&self, source: &Source) -> Result<&'static str, InputError> {
+        self.entry_for(source).map(|entry| entry.name)
+    }
+
+    /// Reads an instance to check results against or to convert.
+    pub fn read(&self, source: &Source) -> Result<Arc<dyn Instance>, InputError> {
+        (self.entry_for(source)?.read)(source, None)
+    }
+
+    /// Reads an instance and applies a run's options to it.
+    pub fn prepare(&self, source: &Source, options: &SearchOptions) -> Result<Arc<dyn Instance>, InputError> {
+        (self.entry_for(source)?.read)(source, Some(options))
+    }
+
+    fn entry_for(&self, source: &Source) -> Result<&Entry, InputError> {
+        let format = source.format.as_deref();
+        if let Some(entry) = self.0.iter().find(|entry| format.is_some_and(|f| entry.formats.contains(&f))) {
+            return Ok(entry);
+        }
+        let known = || self.names().join(", ");
+        if let Some(declared) = declared_problem(source) {
+            return self.0.iter().find(|entry| entry.name == declared).ok_or_else(|| {
+                let cause = format!("there is no problem called {declared:?}");
+                InputError::at(&source.name, "problem", cause, format!("use one of: {}", known()))
+            });
+        }
+        let claims = self.0.iter().rev().map(|entry| ((entry.recognises)(source), entry));
+        match claims.max_by_key(|(recognition, _)| *recognition) {
+            Some((recognition, entry)) if recognition > Recognition::No => Ok(entry),
+            _ => Err(InputError::at(
+                &source.name,
+                "",
+                "this is no instance of a problem that Gyre knows",
+                format!("set \"problem\" to one of {}; `gyre example` writes files to start from", known()),
+            )),
+        }
+    }
+}
+
+fn declared_problem(source: &Source) -> Option<String> {
+    #[derive(serde::Deserialize)]
+    struct Declaration {
+        problem: String,
+    }
+    serde_json::from_slice::<Declaration>(&source.files.first()?.bytes).ok().map(|found| found.problem)
+}

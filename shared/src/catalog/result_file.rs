@@ -1,0 +1,165 @@
+//! Writes result.json, and reads it back to check it or to start from it.
+
+use serde::{Deserialize, Serialize};
+use serde_json::error::Category;
+use serde_json::value::RawValue;
+
+use super::layout::RowPerLine;
+use crate::{BrokenRule, Fault, Problem, Score, genome};
+
+/// The version of result.json.
+const FORMAT: u64 = 1;
+
+/// The figures at the top of result.json.
+#[derive(Clone, Debug, Serialize)]
+pub struct Heading {
+    /// The checker's objective.
+    pub objective: f64,
+    /// An objective that no solution beats.
+    pub lower_bound: Option<f64>,
+    /// The share of the criteria's box that the front dominates.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub hypervolume: Option<f64>,
+}
+
+/// A verified member of a Pareto front.
+#[derive(Clone, Copy, Debug)]
+pub struct FrontMember<'a> {
+    /// Its score.
+    pub score: &'a Score,
+    /// Its genome.
+    pub genome: &'a [u8],
+}
+
+/// Why a result does not pass `gyre check`.
+#[derive(Clone, Debug, PartialEq)]
+pub enum CheckError {
+    /// The file is no result of this problem.
+    Unreadable(Fault),
+    /// It is one, and breaks a rule.
+    Broken(BrokenRule),
+}
+
+#[derive(Serialize)]
+struct Written<'a, Solution> {
+    format: u64,
+    problem: &'static str,
+    #[serde(flatten)]
+    heading: &'a Heading,
+    #[serde(flatten)]
+    solution: &'a Solution,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    front: Vec<Alternative<Solution>>,
+    run: &'a serde_json::Value,
+}
+
+#[derive(Serialize)]
+struct Alternative<Solution> {
+    objective: f64,
+    criteria: serde_json::Map<String, serde_json::Value>,
+    #[serde(flatten)]
+    solution: Solution,
+}
+
+/// What a result, or a member of its front, says beside its solution.
+#[derive(Deserialize)]
+#[serde(expecting = "a JSON object")]
+struct Claims<'a> {
+    format: Option<u64>,
+    problem: Option<String>,
+    objective: Option<f64>,
+    #[serde(borrow, default)]
+    front: Vec<&'a RawValue>,
+}
+
+/// Whether two objectives are the same but for the rounding of sums taken in another order.
+pub(super) fn agree(a: f64, b: f64) -> bool {
+    let are_whole = a.fract() == 0.0 && b.fract() == 0.0;
+    a == b || (!are_whole && (a - b).abs() <= 1e-6 + 1e-9 * a.abs())
+}
+
+pub(super) fn write<P: Problem>(
+    problem: &P,
+    heading: &Heading,
+    solution: &P::Solution,
+    front: &[FrontMember<'_>],
+    run: &serde_json::Value,
+) -> Result<Vec<u8>, BrokenRule> {
+    let criteria = problem.criteria();
+    let alternative = |member: &FrontMember<'_>| {
+        let values = criteria.iter().zip(&member.score.criteria);
+        Ok(Alternative {
+            objective: member.score.objective,
+            criteria: values.map(|(criterion, &value)| (criterion.name.clone(), value.into())).collect(),
+            solution: problem.solution(&genome::decode(problem, member.genome)?),
+        })
+    };
+    let front = front.iter().map(alternative).collect::<Result<_, BrokenRule>>()?;
+    let mut text = Vec::new();
+    Written { format: FORMAT, problem: P::NAME, heading, solution, front, run }
+        .serialize(&mut serde_json::Serializer::with_formatter(&mut text, RowPerLine::default()))
+        .map_err(|error| BrokenRule(format!("the solution cannot be written as JSON: {error}")))?;
+    text.push(b'\n');
+    Ok(text)
+}
+
+pub(super) fn earlier_solution<P: Problem>(text: &[u8]) -> Result<P::Solution, Fault> {
+    claims::<P>(text)?;
+    serde_json::from_slice(text).map_err(|error| unreadable::<P>(&error))
+}
+
+pub(super) fn check<P: Problem>(problem: &P, text: &[u8]) -> Result<f64, CheckError> {
+    let claims = claims::<P>(text).map_err(CheckError::Unreadable)?;
+    let objective = recompute(problem, text, claims.objective)?;
+    for (number, member) in (1..).zip(claims.front) {
+        let text = member.get().as_bytes();
+        let claimed = self::claims::<P>(text).map_err(CheckError::Unreadable)?.objective;
+        recompute(problem, text, claimed).map_err(|error| match error {
+            CheckError::Broken(rule) => {
+                CheckError::Broken(BrokenRule(format!("plan {number} of the front: {rule}")))
+            }
+            unreadable => unreadable,
+        })?;
+    }
+    Ok(objective)
+}
+
+fn recompute<P: Problem>(problem: &P, text: &[u8], claimed: Option<f64>) -> Result<f64, CheckError> {
+    let broken = |rule: String| CheckError::Broken(BrokenRule(rule));
+    let solution = serde_json::from_slice(text).map_err(|plain_error| {
+        // Tracking the path is slow, so it is only done to explain a failure.
+        let mut reader = serde_json::Deserializer::from_slice(text);
+        match serde_path_to_error::deserialize::<_, P::Solution>(&mut reader) {
+            // A value that no plan can have, such as a negative time, breaks a rule.
+            Err(error) if error.inner().classify() == Category::Data && error.path().iter().len() > 1 => {
+                broken(error.to_string())
+            }
+            _ => CheckError::Unreadable(unreadable::<P>(&plain_error)),
+        }
+    })?;
+    let objective = problem.check(&solution).map_err(CheckError::Broken)?;
+    match claimed.filter(|&claimed| !agree(objective, claimed)) {
+        Some(claimed) => {
+            Err(broken(format!("the objective is {objective}, but the result states {claimed}")))
+        }
+        None => Ok(objective),
+    }
+}
+
+fn claims<P: Problem>(text: &[u8]) -> Result<Claims<'_>, Fault> {
+    let claims: Claims<'_> = serde_json::from_slice(text).map_err(|error| unreadable::<P>(&error))?;
+    if let Some(format) = claims.format.filter(|&format| format > FORMAT) {
+        let cause = format!("the result has format {format}, and this Gyre reads up to {FORMAT}");
+        return Err(Fault::new("format", cause, "install a newer Gyre"));
+    }
+    if let Some(other) = claims.problem.as_ref().filter(|&name| name != P::NAME) {
+        let cause = format!("this is a result of a {other} problem, and the instance is a {} one", P::NAME);
+        return Err(Fault::new("problem", cause, "give the result.json of this instance"));
+    }
+    Ok(claims)
+}
+
+fn unreadable<P: Problem>(error: &serde_json::Error) -> Fault {
+    let cause = format!("this is no result of a {} problem: {error}", P::NAME);
+    Fault::new("", cause, "give the result.json that a run wrote")
+}
