@@ -13,12 +13,16 @@ mod score;
 #[doc(hidden)]
 pub mod catalog;
 #[doc(hidden)]
+pub mod currents;
+#[doc(hidden)]
 pub mod genome;
 #[doc(hidden)]
 pub mod migration;
 #[doc(hidden)]
 pub mod pareto;
 pub mod report;
+#[doc(hidden)]
+pub mod settings;
 pub mod source;
 pub mod tables;
 
