@@ -91,6 +91,14 @@ impl Currents {
         tides.any(|tide| Chart::of(settings, tide).has_open_current())
     }
 
+    /// The most emigrants that a [`Flow`] ever asks of an island.
+    pub fn most_migrants(settings: &Settings) -> u32 {
+        let listed = settings.currents.iter().map(|current| current.migrants);
+        let counts = listed.chain(settings.tides.iter().map(|tide| tide.migrants)).flatten();
+        let most = counts.fold(settings.migration.migrants.unwrap_or(1), u32::max);
+        if settings.migration.adaptive == Some(true) { most * STRENGTHS.1 as u32 } else { most }
+    }
+
     /// Notes an island's latest news.
     pub fn observe(&mut self, island: u32, pulse: Pulse) {
         if let Some(shore) = self.shores.get_mut(island as usize) {
