@@ -4,3 +4,5 @@
 
 #[doc(hidden)]
 pub mod record;
+#[doc(hidden)]
+pub mod report;
