@@ -1,0 +1,98 @@
+//! The machine and tools for a lot that has none: those with which it ends first.
+
+use super::calendar::{ALWAYS, CalendarId, NEVER};
+use super::decoder::Decoder;
+use super::plant::Plant;
+use super::slot::{Gene, Slot};
+use crate::model::Ticks;
+
+impl Decoder {
+    pub(super) fn best_choice(&mut self, plant: &Plant, gene: Gene, gate: Ticks) -> Slot {
+        let task = &plant.tasks[gene.task as usize];
+        let operation = plant.operation(task);
+        let mut best = ((NEVER * 2, 0, 0), Slot::from(gene));
+        for (index, option) in (0..).zip(&operation.machines) {
+            let last = self.uses[option.machine as usize];
+            let holds = option.unit_time > 0 || option.setup > 0;
+            if holds && last.end.max(gate) + option.unit_time * gene.quantity > best.0.0 {
+                continue;
+            }
+            let mounted = (last.kind == task.kind && last.machine == option.machine).then_some(last.kit);
+            self.chosen_tools.clear();
+            let mounted = mounted.filter(|&kit| !holds || self.can_work(plant, option.machine, kit));
+            let calendar = self.calendars.with(&plant.model, ALWAYS, option.machine).filter(|_| holds);
+            let is_equipped = (calendar.is_some() || !holds)
+                && self.add_tools(plant, &operation.tool_groups, option.machine, calendar, holds);
+            let soonest = is_equipped.then(|| self.kits.of(&self.chosen_tools));
+            for kit in mounted.into_iter().chain(soonest.filter(|&kit| Some(kit) != mounted)) {
+                let lot = self.equipped(plant, Gene { option: index, kit, ..gene }, gate);
+                if lot.free + lot.setup + lot.work() > best.0.0 {
+                    continue;
+                }
+                let lot = self.timed(plant, lot);
+                // Ties go to the least setup, and then to the tightest fit, which leaves others more room.
+                let rank = (
+                    lot.end + NEVER * Ticks::from(self.breaks_curfew(plant, &lot).is_some()),
+                    lot.setup,
+                    -lot.free,
+                );
+                if rank < best.0 {
+                    best = (rank, lot);
+                }
+            }
+        }
+        best.1
+    }
+
+    /// A resource on which a lot leaves no time for the next pin's setup.
+    pub(super) fn breaks_curfew(&self, plant: &Plant, lot: &Slot) -> Option<u32> {
+        if plant.model.pins.is_empty() || !lot.holds {
+            return None;
+        }
+        let mut held = self.kits.tools(lot.gene.kit).iter().chain([&lot.machine]).copied();
+        held.find(|&resource| self.curfews.get(resource as usize).is_some_and(|&curfew| lot.end > curfew))
+    }
+
+    /// Whether a machine and a kit differ from each other and are ever up together.
+    pub(super) fn can_work(&mut self, plant: &Plant, machine: u32, kit: u32) -> bool {
+        let tools = self.kits.tools(kit);
+        let mut held = tools.iter().chain([&machine]);
+        tools.iter().enumerate().all(|(index, tool)| *tool != machine && !tools[..index].contains(tool))
+            && held
+                .try_fold(ALWAYS, |calendar, &held| self.calendars.with(&plant.model, calendar, held))
+                .is_some()
+    }
+
+    /// Fills `chosen_tools` with a tool for each group, those free soonest first, and backs up from dead
+    /// ends. Shifts need only meet for a lot that `holds` its tools.
+    fn add_tools(
+        &mut self,
+        plant: &Plant,
+        groups: &[Vec<u32>],
+        machine: u32,
+        calendar: Option<CalendarId>,
+        holds: bool,
+    ) -> bool {
+        let Some((group, later)) = groups.split_first() else { return true };
+        let machine_free = self.uses[machine as usize].end;
+        let mut tried = None;
+        loop {
+            // Tools that are free before the machine are equally soon, and the tightest fit goes first.
+            let rank = |&tool: &u32| {
+                let end = self.uses[tool as usize].end;
+                (end.max(machine_free), -end, tool)
+            };
+            let next = group.iter().map(rank).filter(|&rank| Some(rank) > tried).min();
+            let Some((_, _, tool)) = next else { return false };
+            tried = next;
+            let joined = calendar.and_then(|calendar| self.calendars.with(&plant.model, calendar, tool));
+            if tool != machine && !self.chosen_tools.contains(&tool) && (joined.is_some() || !holds) {
+                self.chosen_tools.push(tool);
+                if self.add_tools(plant, later, machine, joined, holds) {
+                    return true;
+                }
+                self.chosen_tools.pop();
+            }
+        }
+    }
+}

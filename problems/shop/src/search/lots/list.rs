@@ -1,0 +1,179 @@
+//! The genome of a shop with lots: a list of them, and the ways into and out of the decoder.
+
+use std::collections::VecDeque;
+
+use gyre_shared::BrokenRule;
+use serde::{Deserialize, Serialize};
+
+use super::decoder::Decoder;
+use super::plant::Plant;
+use super::sizes::sizes_are_allowed;
+use super::slot::{Gene, NONE};
+use crate::model::Pieces;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+struct Listed {
+    task: u32,
+    option: u32,
+    pin: Option<u32>,
+    quantity: Pieces,
+}
+
+/// Lots in the order in which they are scheduled. Each comes after lots that make the pieces it needs.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct LotList {
+    lots: Vec<Listed>,
+    /// The tools of all lots, one after another.
+    tools: Vec<u32>,
+}
+
+impl LotList {
+    /// The genome of genes whose machines and tools are all chosen.
+    pub fn of(genes: impl Iterator<Item = Gene>, decoder: &Decoder) -> Self {
+        let mut list = Self::default();
+        for Gene { task, option, kit, pin, quantity } in genes {
+            list.lots.push(Listed { task, option, pin: (pin != NONE).then_some(pin), quantity });
+            list.tools.extend(decoder.kits.tools(kit));
+        }
+        list
+    }
+
+    /// The genome of what a decoder holds.
+    pub fn decoded(decoder: &Decoder) -> Self {
+        Self::of(decoder.lots.iter().map(|lot| lot.gene), decoder)
+    }
+
+    pub fn len(&self) -> usize {
+        self.lots.len()
+    }
+
+    pub fn genes(&self, plant: &Plant, decoder: &mut Decoder) -> Vec<Gene> {
+        let mut tools = &self.tools[..];
+        let gene = |&Listed { task, option, pin, quantity }: &Listed| {
+            let own;
+            (own, tools) = tools.split_at(plant.operation(&plant.tasks[task as usize]).tool_groups.len());
+            Gene { task, option, kit: decoder.kits.of(own), pin: pin.unwrap_or(NONE), quantity }
+        };
+        self.lots.iter().map(gene).collect()
+    }
+
+    /// Schedules the whole list.
+    pub fn decode(&self, plant: &Plant, decoder: &mut Decoder) {
+        decoder.begin(plant);
+        for gene in self.genes(plant, decoder) {
+            decoder.append(plant, &gene.into());
+        }
+    }
+
+    /// The share of each task's pieces that is on another machine, plus its shift along the list.
+    pub fn distance(&self, other: &Self, plant: &Plant) -> f64 {
+        let mut centres = vec![0.0; plant.tasks.len()];
+        let mut shares = Vec::with_capacity(self.len() + other.len());
+        for (list, sign) in [(self, 1), (other, -1)] {
+            for (place, lot) in list.lots.iter().enumerate() {
+                let share = lot.quantity as f64 / plant.tasks[lot.task as usize].pieces as f64;
+                centres[lot.task as usize] += f64::from(sign) * share * place as f64 / list.len() as f64;
+                shares.push((lot.task, lot.option, Pieces::from(sign) * lot.quantity));
+            }
+        }
+        shares.sort_unstable();
+        let moved = shares.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1)).map(|same| {
+            same.iter().map(|lot| lot.2).sum::<Pieces>().abs() as f64
+                / plant.tasks[same[0].0 as usize].pieces as f64
+        });
+        let distance = moved.sum::<f64>() / 2.0 + 4.0 * centres.iter().map(|shift| shift.abs()).sum::<f64>();
+        if self == other { 0.0 } else { distance.max(f64::MIN_POSITIVE) }
+    }
+
+    pub fn validate(&self, plant: &Plant) -> Result<(), BrokenRule> {
+        let mut decoder = Decoder::default();
+        decoder.begin(plant);
+        let is_sound = self.names_what_exists(plant) && {
+            let genes = self.genes(plant, &mut decoder);
+            lots_add_up(plant, &genes) && genes.iter().all(|gene| list_untimed(plant, gene, &mut decoder))
+        };
+        is_sound.then_some(()).ok_or_else(|| BrokenRule("the list of lots is not one of this shop".into()))
+    }
+
+    fn names_what_exists(&self, plant: &Plant) -> bool {
+        let mut tools = self.tools.iter();
+        let lot_exists = |lot: &Listed| {
+            plant.tasks.get(lot.task as usize).is_some_and(|task| {
+                let operation = plant.operation(task);
+                (lot.option as usize) < operation.machines.len()
+                    && (1..=task.pieces).contains(&lot.quantity)
+                    && lot.pin.is_none_or(|pin| task.pins.contains(&pin))
+                    && operation
+                        .tool_groups
+                        .iter()
+                        .all(|group| tools.next().is_some_and(|tool| group.contains(tool)))
+            })
+        };
+        self.lots.iter().all(lot_exists) && tools.next().is_none()
+    }
+}
+
+/// Counts a lot as listed if it may be, and if it is its pin or else can work.
+fn list_untimed(plant: &Plant, gene: &Gene, decoder: &mut Decoder) -> bool {
+    let option = plant.operation(&plant.tasks[gene.task as usize]).machines[gene.option as usize];
+    let is_possible = match gene.pin {
+        NONE => {
+            (option.unit_time == 0 && option.setup == 0) || decoder.can_work(plant, option.machine, gene.kit)
+        }
+        pin => *gene == Gene::pinned(plant, pin, &mut decoder.kits),
+    };
+    let is_due = decoder.may_list(plant, gene);
+    decoder.progress[gene.task as usize].made += gene.quantity;
+    is_possible && is_due
+}
+
+fn lots_add_up(plant: &Plant, genes: &[Gene]) -> bool {
+    let mut pins: Vec<u32> = genes.iter().map(|gene| gene.pin).filter(|&pin| pin != NONE).collect();
+    pins.sort_unstable();
+    let mut sorted = genes.to_vec();
+    sorted.sort_by_key(|gene| gene.task);
+    let order_of = |gene: &Gene| plant.tasks[gene.task as usize].order;
+    let tasks = || sorted.chunk_by(|a, b| a.task == b.task);
+    let adds_up = |lots: &[Gene]| {
+        let task = &plant.tasks[lots[0].task as usize];
+        lots.len() <= task.loose_lots + task.pins.len()
+            && lots.iter().map(|lot| lot.quantity).sum::<Pieces>() == task.pieces
+    };
+    pins.into_iter().eq(0..plant.model.pins.len() as u32)
+        && tasks().count() == plant.tasks.iter().filter(|task| task.pieces > 0).count()
+        && tasks().all(adds_up)
+        && sorted
+            .chunk_by(|a, b| order_of(a) == order_of(b))
+            .all(|lots| sizes_are_allowed(plant, lots, |gene| gene))
+}
+
+/// Schedules genes in any order: one that comes too early waits until what it needs has been listed.
+pub fn decode_in_any_order(plant: &Plant, genes: impl IntoIterator<Item = Gene>, decoder: &mut Decoder) {
+    decoder.rewind(plant, 0);
+    let mut waiting = vec![VecDeque::new(); plant.tasks.len()];
+    let mut woken = Vec::new();
+    for gene in genes {
+        let queue = &mut waiting[gene.task as usize];
+        if !queue.is_empty() || !decoder.may_list(plant, &gene) {
+            queue.push_back(gene);
+            continue;
+        }
+        decoder.append(plant, &gene.into());
+        woken.extend(dependents(plant, gene.task as usize));
+        while let Some(task) = woken.pop() {
+            while let Some(gene) = waiting[task].pop_front_if(|gene| decoder.may_list(plant, gene)) {
+                decoder.append(plant, &gene.into());
+                woken.extend(dependents(plant, task));
+            }
+        }
+    }
+}
+
+/// The tasks that a lot of `task` may make ready.
+pub fn dependents(plant: &Plant, task: usize) -> impl Iterator<Item = usize> {
+    let own = &plant.tasks[task];
+    let followers = if own.is_last { &plant.followers[own.order as usize][..] } else { &[] };
+    let entries =
+        followers.iter().flat_map(|&order| plant.tasks_of(order)).filter(|&t| plant.tasks[t].is_entry);
+    (!own.is_last).then_some(task + 1).into_iter().chain(entries)
+}

@@ -1,0 +1,152 @@
+//! The search for every shop that is not plain: annealing on a list of lots, decoded incrementally.
+
+mod adopt;
+mod anneal;
+mod calendar;
+mod choice;
+mod construct;
+mod critical;
+mod current;
+mod decoder;
+mod edit;
+mod flow;
+mod list;
+mod moves;
+mod plant;
+mod sizes;
+mod slot;
+
+use gyre_shared::{Allowance, Budget, Criterion, Parameters, Random, Score, Survival};
+
+pub use self::anneal::Annealer;
+use self::anneal::Cooling;
+pub use self::calendar::Calendar;
+use self::construct::{Rule, Splitting, construct};
+pub use self::decoder::Decoder;
+use self::decoder::Measures;
+pub use self::list::{LotList, decode_in_any_order};
+pub use self::plant::Plant;
+pub use self::sizes::equal_sizes;
+pub use self::slot::Gene;
+use super::knob;
+use crate::model::{Lot, Weights};
+
+/// The score of the plan in a decoder.
+pub fn score_of(plant: &Plant, decoder: &Decoder) -> Score {
+    let (model, measures) = (&plant.model, &decoder.measures);
+    let in_units = |ticks: f64| ticks / model.ticks_per_unit as f64;
+    let criteria = if model.seeks_front { axes(measures).map(in_units).to_vec() } else { Vec::new() };
+    Score::new(in_units(measures.weighted(model.weights)))
+        .with_violation(measures.violation)
+        .with_tie_break(decoder.lots.len() as f64)
+        .with_criteria(criteria)
+}
+
+fn axes(measures: &Measures) -> [f64; 3] {
+    [measures.makespan as f64, measures.tardiness, measures.setup as f64]
+}
+
+/// The axes of the front, reaching to twice the measures of a first plan with every lot split.
+pub fn criteria(plant: &Plant) -> Vec<Criterion> {
+    let mut decoder = Decoder::default();
+    construct(
+        plant,
+        Rule { splitting: Splitting::Full, favour: 0.0, noise: 0.0 },
+        &mut decoder,
+        &mut Random::new(0),
+    );
+    let criterion = |(name, ticks): (&str, f64)| {
+        let reference = 2.0 * ticks.max(decoder.measures.makespan as f64 / 4.0) + 1.0;
+        Criterion::new(name, 0.0, reference / plant.model.ticks_per_unit as f64)
+    };
+    ["makespan", "tardiness", "setup"].into_iter().zip(axes(&decoder.measures)).map(criterion).collect()
+}
+
+pub fn parameters(plant: &Plant, allowance: &Allowance) -> Parameters {
+    let lots: usize =
+        plant.tasks.iter().map(|task| plant.most_lots(task).div_ceil(2) + task.pins.len()).sum();
+    let moves_a_second = 1e9 / (1000.0 + 60.0 * lots as f64);
+    let moves = allowance.expected_evaluations(moves_a_second);
+    let mut parameters = Parameters::default();
+    let size = if moves / (lots as f64) < 2000.0 { 1 } else { knob("POP", 4.0) as usize };
+    (parameters.population, parameters.children) = (size, size);
+    parameters.crossover_rate = knob("XR", 0.3);
+    parameters.mutation_rate = 0.0;
+    parameters.diversity = knob("DIV", 0.3);
+    parameters.effort = (moves / (size as f64 * knob("GENS", 25.0))).clamp(50.0, moves_a_second * 0.6) as u64;
+    if plant.model.seeks_front {
+        (parameters.population, parameters.children, parameters.survival) = (24, 12, Survival::Pareto);
+        parameters.effort = parameters.effort.div_ceil(4);
+    }
+    parameters
+}
+
+/// The best of a few first plans.
+pub fn create(plant: &Plant, founder: usize, decoder: &mut Decoder, random: &mut Random) -> LotList {
+    let noise = if founder == 0 { 0.0 } else { 0.5 * random.unit() };
+    let splittings = [Splitting::Parallel, Splitting::Full, Splitting::None];
+    let rules = [0.3, 1.0, 0.05]
+        .into_iter()
+        .flat_map(|favour| splittings.map(|splitting| Rule { splitting, favour, noise }));
+    let tries = (60_000 / plant.tasks.len().max(1)).max(1);
+    let plans = rules.take(tries).map(|rule| {
+        construct(plant, rule, decoder, random);
+        (score_of(plant, decoder), LotList::decoded(decoder))
+    });
+    plans.min_by(|a, b| a.0.cmp(&b.0)).map(|(_, list)| list).unwrap_or_default()
+}
+
+/// The better way of following an earlier schedule.
+pub fn adopt(plant: &Plant, earlier: &[Lot], decoder: &mut Decoder, random: &mut Random) -> LotList {
+    let [patient, eager] = [false, true].map(|is_eager| {
+        adopt::follow(plant, earlier, is_eager, decoder, random);
+        (score_of(plant, decoder), LotList::decoded(decoder))
+    });
+    if eager.0 < patient.0 { eager.1 } else { patient.1 }
+}
+
+/// Some orders come from `b` with their lots, machines and places in the list, and the others from `a`.
+pub fn crossover(
+    plant: &Plant,
+    a: &LotList,
+    b: &LotList,
+    decoder: &mut Decoder,
+    random: &mut Random,
+) -> LotList {
+    let share = 0.5 * random.unit();
+    let is_from_b: Vec<bool> = plant.model.orders.iter().map(|_| random.chance(share)).collect();
+    decoder.begin(plant);
+    let mut placed = Vec::with_capacity(a.len() + b.len());
+    for (parent, other, side) in [(a, b, false), (b, a, true)] {
+        let genes = parent.genes(plant, decoder).into_iter().enumerate();
+        let own = genes.filter(|(_, gene)| is_from_b[plant.tasks[gene.task as usize].order as usize] == side);
+        placed.extend(own.map(|(place, gene)| (place * other.len(), gene)));
+    }
+    placed.sort_by_key(|&(place, _)| place);
+    decode_in_any_order(plant, placed.into_iter().map(|(_, gene)| gene), decoder);
+    LotList::decoded(decoder)
+}
+
+/// Anneals, cooler as the run goes on. For a front, each call follows weights of its own.
+pub fn improve(
+    plant: &Plant,
+    list: &LotList,
+    bound: f64,
+    annealer: &mut Annealer,
+    random: &mut Random,
+    budget: &mut Budget,
+) -> LotList {
+    let left = 1.0 - budget.progress();
+    let moves_a_lot = budget.remaining() as f64 / list.len().max(1) as f64;
+    let hot = knob("HOT", 0.1)
+        * (knob("FLOOR", 0.3) + left)
+        * (0.3 + 1.4 * random.unit())
+        * (moves_a_lot / 100.0).min(1.0);
+    let mut cooling = Cooling { weights: plant.model.weights, heat: (hot, hot * knob("COLD", 0.05)), bound };
+    if plant.model.seeks_front && random.chance(0.8) {
+        let mut weight = || random.exponential().powi(2);
+        cooling.weights = Weights { makespan: weight(), tardiness: weight(), setup: weight() };
+        cooling.bound = 0.0;
+    }
+    annealer.run(plant, list, cooling, random, budget)
+}

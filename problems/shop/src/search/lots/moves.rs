@@ -1,0 +1,278 @@
+//! The random moves of the lot search, each an [`Edit`] of one order.
+
+use gyre_shared::Random;
+
+use super::decoder::Decoder;
+use super::edit::{Edit, Key, Repair, key_of};
+use super::plant::{Plant, Task};
+use super::slot::{NONE, Slot};
+use crate::model::{LotSizes, Pieces};
+use crate::search::knob;
+
+pub struct Mix {
+    pub shares: [f64; 7],
+    pub reopen: f64,
+    pub wide: f64,
+    pub open: f64,
+}
+
+impl Default for Mix {
+    fn default() -> Self {
+        let mut shares = [
+            knob("HOP", 30.0),
+            knob("SHIFT", 10.0),
+            knob("ORDER", 4.0),
+            knob("EQUIP", 15.0),
+            knob("RESIZE", 25.0),
+            knob("SPLIT", 8.0),
+            knob("MERGE", 8.0),
+        ];
+        (1..7).for_each(|i| shares[i] += shares[i - 1]);
+        Self { shares, reopen: knob("REOPEN", 0.1), wide: knob("WIDE", 0.3), open: knob("OPEN", 0.3) }
+    }
+}
+
+/// One move in the making, on the lot at `place` in the list and `index` in the edit.
+pub struct Proposal<'a> {
+    pub plant: &'a Plant,
+    pub list: &'a [Slot],
+    pub edit: &'a mut Edit,
+    pub decoder: &'a mut Decoder,
+    pub random: &'a mut Random,
+    pub place: usize,
+    pub index: usize,
+    pub mix: &'a Mix,
+}
+
+/// A whole number from 1 to `most`, each order of magnitude about equally likely.
+fn any_scale(random: &mut Random, most: usize) -> usize {
+    let bits = random.between(0, most.max(1).ilog2() as usize);
+    random.between(1 << bits, ((2 << bits) - 1).min(most.max(1)))
+}
+
+impl Proposal<'_> {
+    /// Makes a random move, and returns how to repair the flow; `None` if the move drawn does not apply.
+    pub fn any(&mut self) -> Option<Repair> {
+        let draw = self.random.unit() * self.mix.shares[6];
+        let repair = match self.mix.shares.iter().position(|&edge| draw < edge) {
+            Some(0) => self.hop(),
+            Some(1) => self.shift(false),
+            Some(2) => self.shift(true),
+            Some(3) => self.re_equip(),
+            Some(4) => self.resize(false),
+            Some(5) => self.split(),
+            _ => self.resize(true),
+        }?;
+        if self.random.chance(self.mix.reopen) {
+            let first =
+                self.edit.entries.get(self.index).map_or(self.place, |e| self.place.min(e.key as usize / 2));
+            self.edit.reopened = first..first + any_scale(self.random, self.list.len().min(200));
+        }
+        Some(repair)
+    }
+
+    fn lot(&self) -> &Slot {
+        &self.list[self.place]
+    }
+
+    fn task(&self) -> &Task {
+        &self.plant.tasks[self.lot().gene.task as usize]
+    }
+
+    fn either_repair(&mut self) -> Repair {
+        *self.random.pick(&[Repair::PullSuppliers, Repair::PushConsumers])
+    }
+
+    fn moved_key(&self, key: Key, by: isize) -> Key {
+        (key as isize + 2 * by + by.signum()).clamp(0, 2 * self.list.len() as isize) as Key
+    }
+
+    /// How far along the list the next few lots on the lot's machine or one of its tools lie.
+    fn offset_of_neighbour(&mut self) -> Option<isize> {
+        let (lot, kits) = (&self.list[self.place], &self.decoder.kits);
+        let tools = kits.tools(lot.gene.kit);
+        let resource = *tools.get(self.random.below(tools.len() + 1)).unwrap_or(&lot.machine);
+        let shares = |other: &Slot| {
+            other.machine == resource
+                || (other.gene.kit != 0 && kits.tools(other.gene.kit).contains(&resource))
+        };
+        let skipped = (self.random.bits().trailing_zeros() as usize).min(6);
+        let (before, after) = (self.list[..self.place].iter().rev(), self.list[self.place + 1..].iter());
+        match self.random.chance(0.5) {
+            true => (1..)
+                .zip(before)
+                .filter(|(_, other)| shares(other))
+                .take(skipped + 1)
+                .last()
+                .map(|(by, _)| -by),
+            false => {
+                (1..).zip(after).filter(|(_, other)| shares(other)).take(skipped + 1).last().map(|(by, _)| by)
+            }
+        }
+    }
+
+    /// The lot changes places with neighbours on one of its resources.
+    fn hop(&mut self) -> Option<Repair> {
+        let by = self.offset_of_neighbour()?;
+        self.edit.entries[self.index].key = self.moved_key(key_of(self.place), by);
+        self.perhaps_reopen(self.index);
+        Some(if by < 0 { Repair::PullSuppliers } else { Repair::PushConsumers })
+    }
+
+    fn perhaps_reopen(&mut self, index: usize) {
+        let gene = &mut self.edit.entries[index].gene;
+        if gene.is_loose() && self.random.chance(self.mix.open) {
+            gene.option = NONE;
+        }
+    }
+
+    /// The whole order moves along the list, or the lot and its like in the steps around it.
+    fn shift(&mut self, is_whole: bool) -> Option<Repair> {
+        let by = match self.random.chance(0.5) {
+            true => self.offset_of_neighbour()?,
+            false => any_scale(self.random, self.list.len() / 2) as isize * *self.random.pick(&[-1, 1]),
+        };
+        let rank = self.index - self.edit.of_task(self.lot().gene.task as usize).start;
+        let (is_single, reopens) = (self.random.chance(0.7), self.random.chance(self.mix.open));
+        for task in if is_whole { self.edit.tasks.clone() } else { self.some_steps() } {
+            let lots = self.edit.of_task(task);
+            let like = (lots.start + rank).min(lots.end.saturating_sub(1));
+            for index in lots.filter(|&index| is_whole || !is_single || index == like) {
+                let key = self.moved_key(self.edit.entries[index].key, by);
+                let entry = &mut self.edit.entries[index];
+                entry.key = key;
+                if reopens && entry.gene.is_loose() {
+                    entry.gene.option = NONE;
+                }
+            }
+        }
+        Some(if by < 0 { Repair::PullSuppliers } else { Repair::PushConsumers })
+    }
+
+    /// A run of the order's tasks that holds the lot's.
+    fn some_steps(&mut self) -> std::ops::Range<usize> {
+        let (task, all) = (self.lot().gene.task as usize, self.edit.tasks.clone());
+        let first = if self.random.chance(0.5) { all.start } else { self.random.between(all.start, task) };
+        first..if self.random.chance(0.5) { all.end } else { self.random.between(task + 1, all.end) }
+    }
+
+    /// The lot takes another machine or tool, perhaps displacing the lot that is there.
+    fn re_equip(&mut self) -> Option<Repair> {
+        let (mut gene, operation) =
+            (self.lot().gene, self.plant.operation(&self.plant.tasks[self.lot().gene.task as usize]));
+        let group = self.random.below(operation.tool_groups.len() + 1);
+        if let Some(choices) = operation.tool_groups.get(group).filter(|choices| choices.len() > 1) {
+            let mut tools = self.decoder.kits.tools(gene.kit).to_vec();
+            tools[group] = *self.random.pick(choices);
+            gene.kit = self.decoder.kits.of(&tools);
+        } else {
+            let others = operation.machines.len() - 1;
+            gene.option = ((gene.option as usize + 1 + self.random.below(others)) % (others + 1)) as u32;
+        }
+        let machine = operation.machines[gene.option as usize].machine;
+        if gene == self.lot().gene
+            || !gene.is_loose()
+            || !self.decoder.can_work(self.plant, machine, gene.kit)
+        {
+            return None;
+        }
+        self.edit.entries[self.index].gene = gene;
+        let nearby = self.place.saturating_sub(200)..self.list.len().min(self.place + 200);
+        let rivals = nearby.filter(|&other| self.list[other].machine == machine && other != self.place);
+        let (start, end) = (self.lot().start, self.lot().end);
+        let rival = rivals
+            .min_by_key(|&other| (self.list[other].start - start).abs() + (self.list[other].end - end).abs());
+        match (rival, self.random.below(4)) {
+            (Some(rival), 0) => self.edit.entries[self.index].key = key_of(rival) - 1,
+            (Some(rival), 1) => self.edit.entries[self.index].key = key_of(rival) + 1,
+            (Some(rival), 2) => {
+                self.edit.entries[self.index].key = key_of(self.place).min(key_of(rival) - 1);
+                self.edit.reopened = rival..rival + 1;
+            }
+            _ => {}
+        }
+        Some(self.either_repair())
+    }
+
+    /// The tasks in which a change of sizes is made alike.
+    fn steps_to_resize(&mut self) -> std::ops::Range<usize> {
+        let task = self.lot().gene.task as usize;
+        if self.plant.model.lot_sizes == LotSizes::Consistent && self.task().is_size_bound {
+            self.edit.tasks.clone()
+        } else if self.random.chance(self.mix.wide) {
+            self.some_steps()
+        } else {
+            task..task + 1
+        }
+    }
+
+    /// In `task`, the loose lot other than `except` that is most like the given one in size and rank.
+    fn counterpart(&self, task: usize, rank: usize, size: Pieces, except: Option<usize>) -> Option<usize> {
+        let lots = self.edit.of_task(task);
+        let is_tied =
+            self.plant.model.lot_sizes == LotSizes::Consistent && self.plant.tasks[task].is_size_bound;
+        let unlikeness = |&index: &usize| {
+            (is_tied && self.edit.entries[index].gene.quantity != size, (index - lots.start).abs_diff(rank))
+        };
+        let loose =
+            lots.clone().filter(|&index| self.edit.entries[index].gene.is_loose() && Some(index) != except);
+        loose.min_by_key(unlikeness)
+    }
+
+    /// Pieces move between the lot and another of its task: some, or all of them to merge the two.
+    pub fn resize(&mut self, merges: bool) -> Option<Repair> {
+        let lots = self.edit.of_task(self.lot().gene.task as usize);
+        let other =
+            lots.start + (self.index - lots.start + 1 + self.random.below(lots.len() - 1)) % lots.len();
+        let (from, to) = if self.random.chance(0.6) { (self.index, other) } else { (other, self.index) };
+        let [giver, taker] = [from, to].map(|index| self.list[self.edit.entries[index].origin as usize]);
+        if from == to || !giver.gene.is_loose() || !taker.gene.is_loose() {
+            return None;
+        }
+        let size = giver.gene.quantity;
+        // Parallel lots are best sized to end together.
+        let to_level = (giver.end - taker.end).checked_div(giver.unit_time + taker.unit_time).unwrap_or(0);
+        let pieces = match self.random.chance(0.2) {
+            _ if merges => size,
+            true if (1..size).contains(&to_level) => to_level,
+            _ => any_scale(self.random, size as usize - 1) as Pieces,
+        };
+        for task in self.steps_to_resize() {
+            let Some(own_from) = self.counterpart(task, from - lots.start, size, None) else { continue };
+            let Some(own_to) = self.counterpart(task, to - lots.start, taker.gene.quantity, Some(own_from))
+            else {
+                continue;
+            };
+            let has = self.edit.entries[own_from].gene.quantity;
+            self.edit.transfer(own_from, own_to, if merges { has } else { pieces.min(has) });
+        }
+        Some(self.either_repair())
+    }
+
+    /// Some of the lot's pieces become a new lot, beside it or elsewhere in the list.
+    fn split(&mut self) -> Option<Repair> {
+        let size = self.lot().gene.quantity;
+        if size == 1 || self.task().loose_lots < 2 {
+            return None;
+        }
+        let part = if self.random.chance(0.5) {
+            self.random.between(1, size as usize - 1)
+        } else {
+            any_scale(self.random, size as usize - 1)
+        };
+        let pieces = if self.random.chance(0.5) { part as Pieces } else { size - part as Pieces };
+        let by = if self.random.chance(0.4) { 0 } else { self.offset_of_neighbour().unwrap_or(0) };
+        let rank = self.index - self.edit.of_task(self.lot().gene.task as usize).start;
+        for task in self.steps_to_resize() {
+            let own = &self.plant.tasks[task];
+            let has_room = self.edit.of_task(task).len() < own.loose_lots + own.pins.len();
+            let index = self.counterpart(task, rank, size, None);
+            if let Some(index) =
+                index.filter(|&index| has_room && self.edit.entries[index].gene.quantity > pieces)
+            {
+                self.edit.split(index, pieces, self.moved_key(self.edit.entries[index].key, by));
+            }
+        }
+        Some(if by < 0 { Repair::PullSuppliers } else { Repair::PushConsumers })
+    }
+}
