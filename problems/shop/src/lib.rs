@@ -1,5 +1,16 @@
 //! The flexible job shop with lot streaming, for the Gyre optimizer.
 
+mod check;
+#[doc(hidden)]
+pub mod document;
+mod lower;
 #[doc(hidden)]
 pub mod model;
+mod read;
+mod schedule;
 mod search;
+mod shop;
+mod uptime;
+
+pub use schedule::Schedule;
+pub use shop::Shop;

@@ -1,0 +1,179 @@
+//! Whether an operation ever starts a piece that it has not received.
+//!
+//! The stock between two operations is pieces handed on minus pieces started. It is never followed piece
+//! by piece for long: from any instant, the scan jumps as far as the present stock lasts, and where the
+//! stock moves in a repeating pattern, it looks only at the repetition in which the stock is lowest.
+
+use crate::model::{Pieces, Ticks};
+use crate::uptime::{Rhythm, Uptime, gcd, lcm};
+
+/// The most times that one scan looks at a lot. Only tens of millions of hand-overs, each just in time
+/// and in no pattern, reach it.
+const MAX_LOOKS: usize = 200_000_000;
+/// Most scans end within a few jumps, sooner than a pattern could be worked out.
+const JUMPS_BETWEEN_PATTERNS: usize = 8;
+
+type RhythmAt = fn(&Uptime, Ticks) -> Rhythm;
+/// From the longest patterns to the shortest.
+const RHYTHMS: [RhythmAt; 2] = [Uptime::rhythm_across_shifts, Uptime::rhythm_within_shift];
+
+/// A lot as a source or a consumer of pieces.
+pub(crate) struct Stream<'a> {
+    uptime: &'a Uptime,
+    quantity: Pieces,
+    unit_time: Ticks,
+    /// Pieces that move at a time.
+    batch: Pieces,
+    start: Ticks,
+    /// When the last piece ends.
+    end: Ticks,
+    work_before_start: Ticks,
+}
+
+impl<'a> Stream<'a> {
+    /// A lot that takes its pieces one at a time.
+    pub(crate) fn new(uptime: &'a Uptime, start: Ticks, quantity: Pieces, unit_time: Ticks) -> Self {
+        let end = uptime.end_of(start, quantity * unit_time);
+        Self {
+            uptime,
+            quantity,
+            unit_time,
+            batch: 1,
+            start,
+            end,
+            work_before_start: uptime.work_before(start),
+        }
+    }
+
+    /// The same lot as it hands its pieces on.
+    pub(crate) fn handing_on(self, transfer_lot: Option<Pieces>) -> Self {
+        Self { batch: transfer_lot.map_or(self.quantity, |size| size.min(self.quantity)), ..self }
+    }
+
+    /// When its first pieces are handed on.
+    pub(crate) fn first_hand_over(&self) -> Ticks {
+        self.uptime.end_of(self.start, self.batch * self.unit_time)
+    }
+
+    fn work_before(&self, time: Ticks) -> Ticks {
+        self.uptime.work_before(time) - self.work_before_start
+    }
+
+    fn handed_on_by(&self, time: Ticks) -> Pieces {
+        match time {
+            _ if time >= self.end => self.quantity,
+            _ if time < self.start => 0,
+            _ => self.work_before(time) / (self.unit_time * self.batch) * self.batch,
+        }
+    }
+
+    fn started_by(&self, time: Ticks) -> Pieces {
+        match time {
+            _ if time >= self.end => self.quantity,
+            _ if time < self.start => 0,
+            _ => (self.work_before(time + 1) + self.unit_time - 1) / self.unit_time,
+        }
+    }
+
+    /// When the piece starts that has `earlier` pieces before it.
+    fn start_of_piece(&self, earlier: Pieces) -> Ticks {
+        match earlier {
+            _ if earlier >= self.quantity => Ticks::MAX,
+            _ if self.unit_time == 0 => self.start,
+            _ => self.uptime.time_of(self.work_before_start + earlier * self.unit_time + 1) - 1,
+        }
+    }
+
+    /// A period in which it always moves the same number of pieces, and until when that holds.
+    fn pattern(&self, time: Ticks, rhythm_at: RhythmAt) -> Option<(Ticks, Ticks)> {
+        match time {
+            _ if time >= self.end => Some((1, Ticks::MAX)),
+            _ if time < self.start => Some((1, self.start)),
+            _ => {
+                let rhythm = rhythm_at(self.uptime, time);
+                let batch_time = self.unit_time * self.batch;
+                let period = rhythm.period.checked_mul(batch_time / gcd(batch_time, rhythm.work))?;
+                Some((period, rhythm.until.min(self.end)))
+            }
+        }
+    }
+}
+
+/// Why a flow is not accepted.
+#[derive(Debug, PartialEq, Eq)]
+pub(crate) enum FlowFault {
+    Starved { time: Ticks, started: Pieces, received: Pieces },
+    TooIntricate,
+}
+
+/// Checks that the `consumers` never run ahead of the `sources` and the pieces `waiting` at time 0.
+pub(crate) fn check(
+    waiting: Pieces,
+    sources: &[Stream<'_>],
+    consumers: &[Stream<'_>],
+) -> Result<(), FlowFault> {
+    let first = consumers.iter().map(|lot| lot.start).min().unwrap_or(0);
+    let last = consumers.iter().map(|lot| lot.end).max().unwrap_or(0);
+    Buffer { waiting, sources, consumers, looks: 0 }.scan(first, last + 1, &RHYTHMS)
+}
+
+/// The stock between two operations.
+struct Buffer<'a> {
+    waiting: Pieces,
+    sources: &'a [Stream<'a>],
+    consumers: &'a [Stream<'a>],
+    looks: usize,
+}
+
+impl Buffer<'_> {
+    /// The stock at an instant, unless it is below 0.
+    fn stock(&mut self, time: Ticks) -> Result<Pieces, FlowFault> {
+        self.looks += self.sources.len() + self.consumers.len();
+        let received = self.waiting + self.sources.iter().map(|lot| lot.handed_on_by(time)).sum::<Pieces>();
+        let started = self.consumers.iter().map(|lot| lot.started_by(time)).sum();
+        match received - started {
+            ..0 => Err(FlowFault::Starved { time, started, received }),
+            _ if self.looks > MAX_LOOKS => Err(FlowFault::TooIntricate),
+            stock => Ok(stock),
+        }
+    }
+
+    /// A later instant before which `stock` lasts even if nothing arrives.
+    fn lasts_until(&self, time: Ticks, stock: Pieces) -> Ticks {
+        let running = || self.consumers.iter().filter(|lot| lot.start <= time && time < lot.end);
+        let share = stock / running().count().max(1) as Pieces;
+        let shares_end = running().map(|lot| lot.start_of_piece(lot.started_by(time) + share));
+        let others_begin = self.consumers.iter().map(|lot| lot.start).filter(|&start| start > time);
+        shares_end.chain(others_begin).min().unwrap_or(Ticks::MAX)
+    }
+
+    /// A period over which the stock always changes by the same amount, and until when that holds.
+    fn pattern(&self, time: Ticks, limit: Ticks, rhythm_at: RhythmAt) -> Option<(Ticks, Ticks)> {
+        self.sources.iter().chain(self.consumers).try_fold((1, limit), |(period, until), lot| {
+            let (own_period, own_until) = lot.pattern(time, rhythm_at)?;
+            let (period, until) = (lcm(period, own_period)?, until.min(own_until));
+            (period < (until - time) / 2).then_some((period, until))
+        })
+    }
+
+    /// Checks every instant of `from..to`.
+    fn scan(&mut self, from: Ticks, to: Ticks, rhythms: &[RhythmAt]) -> Result<(), FlowFault> {
+        let (mut time, mut jumps) = (from, 0);
+        while time < to {
+            let stock = self.stock(time)?;
+            let mut next = self.lasts_until(time, stock);
+            jumps += 1;
+            let tried = if jumps % JUMPS_BETWEEN_PATTERNS == 0 { rhythms } else { &[] };
+            for (level, &rhythm_at) in tried.iter().enumerate() {
+                let pattern = self.pattern(time, to, rhythm_at).filter(|&(_, until)| until > next);
+                let Some((period, until)) = pattern else { continue };
+                let lowest = if self.stock(time + period)? >= stock { time } else { until - period };
+                self.scan(lowest, lowest + period, &rhythms[level + 1..])?;
+                next = until;
+                break;
+            }
+            time = next;
+        }
+        Ok(())
+    }
+}

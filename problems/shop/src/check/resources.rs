@@ -1,0 +1,95 @@
+//! The rules that concern the lots on one machine or tool: no overlap, and time for each setup.
+
+use gyre_shared::BrokenRule;
+
+use super::lot::Placed;
+use super::require;
+use crate::model::{Model, Ticks};
+
+/// The last user of a resource.
+#[derive(Clone, Copy, PartialEq)]
+enum User {
+    Nobody,
+    /// The setup that this machine had at time 0.
+    CurrentSetup(u32),
+    Lot(usize),
+}
+
+/// Returns the total setup time in ticks.
+pub(super) fn check(model: &Model, placed: &[Placed<'_>]) -> Result<f64, BrokenRule> {
+    let mut users = vec![User::Nobody; model.resources.len()];
+    for (machine, resource) in (0..).zip(&model.resources) {
+        let Some(setup) = &resource.set_up_for else { continue };
+        setup
+            .tools
+            .iter()
+            .chain([&machine])
+            .for_each(|&held| users[held as usize] = User::CurrentSetup(machine));
+    }
+    let holds_something =
+        |placed: &Placed<'_>| placed.lot.setup_start < placed.lot.end || placed.option.setup > 0;
+    let holders = placed.iter().enumerate().filter(|(_, placed)| holds_something(placed));
+    let mut in_order: Vec<_> =
+        holders.map(|(index, placed)| (placed.lot.setup_start, placed.lot.end, index)).collect();
+    in_order.sort_unstable();
+
+    let mut total = 0_i128;
+    for (_, _, index) in in_order {
+        let Placed { lot, uptime, .. } = &placed[index];
+        let held = || [&lot.machine].into_iter().chain(&lot.tools);
+        for &resource in held() {
+            let User::Lot(other) = users[resource as usize] else { continue };
+            let other = placed[other].lot;
+            require!(
+                other.end <= lot.setup_start,
+                "overlap: {} takes {} at {}, while {} holds it until {}",
+                model.label(lot.order, lot.step),
+                model.resource_label(resource),
+                model.time(lot.setup_start),
+                model.label(other.order, other.step),
+                model.time(other.end)
+            );
+        }
+        let setup = setup_of(model, placed, index, &users);
+        let allowed = || uptime.work_between(lot.setup_start, lot.start);
+        require!(
+            setup == 0 || allowed() >= setup,
+            "setup: {} needs {} on {} before it starts at {}, and has {}",
+            model.label(lot.order, lot.step),
+            model.time(setup),
+            model.resource_label(lot.machine),
+            model.time(lot.start),
+            model.time(allowed())
+        );
+        total += i128::from(setup);
+        held().for_each(|&resource| users[resource as usize] = User::Lot(index));
+    }
+    Ok(total as f64)
+}
+
+fn setup_of(model: &Model, placed: &[Placed<'_>], index: usize, users: &[User]) -> Ticks {
+    let Placed { lot, option, .. } = placed[index];
+    if option.setup == 0 && model.changeovers.is_empty() {
+        return 0;
+    }
+    let product_of = |order: u32| model.orders[order as usize].product;
+    let user = users[lot.machine as usize];
+    let previous = match user {
+        User::Nobody => None,
+        User::CurrentSetup(machine) => {
+            let setup = model.resources[machine as usize].set_up_for.as_ref();
+            setup.map(|setup| (setup.product, setup.step, &setup.tools))
+        }
+        User::Lot(other) => {
+            Some(placed[other].lot).map(|other| (product_of(other.order), other.step, &other.tools))
+        }
+    };
+    let Some(previous) = previous else { return option.setup };
+    let product = product_of(lot.order);
+    if previous == (product, lot.step, &lot.tools)
+        && lot.tools.iter().all(|&tool| users[tool as usize] == user)
+    {
+        return 0;
+    }
+    model.changeovers.get(&(lot.machine, previous.0, product)).copied().unwrap_or(option.setup)
+}

@@ -1,0 +1,108 @@
+//! Turns decimals and dates into ticks, exactly or not at all.
+
+use jiff::SignedDuration;
+
+use super::Lowering;
+use crate::document::{At, Date, Decimal, Moment, quoted};
+use crate::model::{MAX_TICKS, Ticks};
+
+/// The most decimal places of a time or an amount.
+pub(crate) const MAX_PLACES: u32 = 9;
+
+/// How long a time unit is, if it is one that dates can be counted in.
+pub(crate) fn unit_length(unit: &str) -> Option<SignedDuration> {
+    Some(match unit.trim().to_lowercase().as_str() {
+        "ms" | "millisecond" | "milliseconds" => SignedDuration::from_millis(1),
+        "s" | "sec" | "secs" | "second" | "seconds" => SignedDuration::from_secs(1),
+        "min" | "mins" | "minute" | "minutes" => SignedDuration::from_mins(1),
+        "h" | "hr" | "hrs" | "hour" | "hours" => SignedDuration::from_hours(1),
+        "d" | "day" | "days" => SignedDuration::from_hours(24),
+        _ => return None,
+    })
+}
+
+pub(super) struct Clock {
+    /// The decimal places of a tick.
+    places: u32,
+    /// The most decimal places of any time so far.
+    pub places_needed: u32,
+    /// Whether the user has been told what dates need.
+    has_asked_for_origin: bool,
+}
+
+impl Clock {
+    pub(super) fn new(places: u32) -> Self {
+        Self { places, places_needed: 0, has_asked_for_origin: false }
+    }
+}
+
+impl Lowering<'_> {
+    pub(super) fn ticks(&mut self, time: Decimal, at: At<'_>) -> Option<Ticks> {
+        if time.places() > MAX_PLACES {
+            let cause = format!("{time} has more than {MAX_PLACES} decimal places");
+            self.flaw(at, cause, "round it, or use a smaller time unit");
+            return None;
+        }
+        self.clock.places_needed = self.clock.places_needed.max(time.places());
+        let ticks = time.scaled(self.clock.places).filter(|ticks| (-MAX_TICKS..=MAX_TICKS).contains(ticks));
+        if ticks.is_none() {
+            let cause =
+                format!("{time} is beyond {}, the largest time that stays exact", self.model.time(MAX_TICKS));
+            self.flaw(at, cause, "use a larger time unit, or fewer decimal places in the shop's times");
+        }
+        ticks
+    }
+
+    pub(super) fn duration(&mut self, time: Decimal, at: At<'_>) -> Ticks {
+        if time.is_negative() {
+            self.flaw(at, format!("the time {time} is negative"), "use 0 or more");
+            return 0;
+        }
+        self.ticks(time, at).unwrap_or(0)
+    }
+
+    pub(super) fn moment(&mut self, moment: Moment, at: At<'_>) -> Option<Ticks> {
+        match moment {
+            Moment::Offset(offset) => self.ticks(offset, at),
+            Moment::Date(date) => {
+                let (start, _) = self.origin()?;
+                self.elapsed(date.0.duration_since(start.0), &date.to_string(), at)
+            }
+        }
+    }
+
+    /// The ticks in a stretch of real time from the start to `what`.
+    pub(super) fn elapsed(&mut self, elapsed: SignedDuration, what: &str, at: At<'_>) -> Option<Ticks> {
+        let unit = self.origin()?.1.as_nanos();
+        let exact = (0..=MAX_PLACES).find_map(|places| {
+            let scaled = elapsed.as_nanos() * 10_i128.pow(places);
+            let digits = i64::try_from(scaled / unit).ok().filter(|_| scaled % unit == 0)?;
+            Some(Decimal::new(digits, places))
+        });
+        if exact.is_none() {
+            let cause =
+                format!("the time from the start to {what} is no exact decimal in the shop's time unit");
+            self.flaw(at, cause, "use a smaller time_unit, such as \"min\", or a rounder time");
+        }
+        self.ticks(exact?, at)
+    }
+
+    /// The date of time 0 and the length of the time unit, which dates and shifts need.
+    pub(super) fn origin(&mut self) -> Option<(Date, SignedDuration)> {
+        let (start, unit) = (self.document.start, self.document.time_unit.as_deref());
+        let length = unit.and_then(unit_length);
+        if !std::mem::replace(&mut self.clock.has_asked_for_origin, true) {
+            if start.is_none() {
+                let remedy = "set start to the date of time 0, such as 2027-03-01T06:00";
+                self.flaw(At::Top.key("start"), "the shop has dates or shifts, but no start", remedy);
+            }
+            if length.is_none() {
+                let lack = unit
+                    .map_or("no time_unit".to_owned(), |unit| format!("{} is no known unit", quoted(unit)));
+                let cause = format!("the shop has dates or shifts, but {lack}");
+                self.flaw(At::Top.key("time_unit"), cause, "set time_unit to \"s\", \"min\", \"h\" or \"d\"");
+            }
+        }
+        start.zip(length)
+    }
+}

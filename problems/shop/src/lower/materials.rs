@@ -1,0 +1,126 @@
+//! Stocks, deliveries, and whether they cover the orders.
+
+use std::collections::HashMap;
+
+use super::{Lowering, MAX_PLACES};
+use crate::document::{self, At, Decimal, listed, quoted};
+use crate::model::{Material, Need};
+
+/// The most steps of one material that may be supplied, and that may be needed.
+const MAX_AMOUNT: i64 = 1_000_000_000_000_000_000;
+const SMALLER_AMOUNTS: &str = "count the material in a larger unit, or with fewer decimal places";
+
+impl Lowering<'_> {
+    pub(super) fn add_materials(&mut self) {
+        let document = self.document;
+        let mut places_used = HashMap::new();
+        for need in
+            document.products.iter().flat_map(|product| &product.operations).flat_map(|it| &it.materials)
+        {
+            let places = places_used.entry(&need.name).or_insert(0);
+            *places = need.per_piece.places().max(*places);
+        }
+        for (index, material) in document.materials.iter().enumerate() {
+            let at = At::Row("materials", index);
+            let amounts = material.arrivals.iter().map(|arrival| arrival.amount).chain(material.stock);
+            let places = amounts.map(Decimal::places).chain(places_used.get(&material.name).copied()).max();
+            let places = places.unwrap_or(0).min(MAX_PLACES);
+            let mut arrivals =
+                vec![(0, self.amount(material.stock.unwrap_or_default(), places, at.key("stock")))];
+            let list = at.key("arrivals");
+            for (place, arrival) in material.arrivals.iter().enumerate() {
+                let at = list.index(place);
+                let time = self.moment(arrival.at, at.key("at")).unwrap_or(0).max(0);
+                arrivals.push((time, self.amount(arrival.amount, places, at.key("amount"))));
+            }
+            arrivals.sort_unstable();
+            let name = material.name.as_str().into();
+            self.model.materials.push(Material { name, steps_per_unit: 10_i64.pow(places), arrivals });
+        }
+    }
+
+    fn amount(&mut self, amount: Decimal, places: u32, at: At<'_>) -> i64 {
+        let (cause, remedy) = match amount.scaled(places) {
+            Some(steps @ 0..=MAX_AMOUNT) => return steps,
+            _ if amount.is_negative() => ("is negative".to_owned(), "use 0 or more"),
+            _ if amount.places() > places => {
+                (format!("has more than {MAX_PLACES} decimal places"), "round it")
+            }
+            _ => ("is too large to stay exact".to_owned(), SMALLER_AMOUNTS),
+        };
+        self.flaw(at, format!("the amount {amount} {cause}"), remedy);
+        0
+    }
+
+    pub(super) fn needs(&mut self, entries: &[document::Need], at: At<'_>) -> Vec<Need> {
+        let mut needs: Vec<Need> = Vec::new();
+        for (index, entry) in entries.iter().enumerate() {
+            let at = at.index(index);
+            let Some(material) = self.names.materials.find(&entry.name, at.key("name"), &mut self.flaws)
+            else {
+                continue;
+            };
+            if needs.iter().any(|need| need.material == material) {
+                self.flaw(
+                    at.key("name"),
+                    format!("{} is listed twice", quoted(&entry.name)),
+                    "keep one of the entries",
+                );
+            }
+            let places = self.model.materials[material as usize].steps_per_unit.ilog10();
+            needs.push(Need {
+                material,
+                per_piece: self.amount(entry.per_piece, places, at.key("per_piece")),
+            });
+        }
+        needs.retain(|need| need.per_piece > 0);
+        needs
+    }
+
+    /// Names each shortage that no delivery ends.
+    pub(super) fn check_supplies(&mut self) {
+        let model = &mut self.model;
+        if model.materials.is_empty() {
+            return;
+        }
+        // A running lot has drawn its materials already. The model charges them again when it resumes.
+        for (pin, _) in model.pins.iter().zip(&self.pin_origins).filter(|(_, (_, is_running))| *is_running) {
+            let product = &model.products[model.orders[pin.order as usize].product as usize];
+            for need in &product.route[pin.step as usize].needs {
+                let arrivals = &mut model.materials[need.material as usize].arrivals;
+                let place = arrivals.partition_point(|&(at, _)| at <= pin.start);
+                arrivals.insert(place, (pin.start, need.per_piece.saturating_mul(pin.quantity)));
+            }
+        }
+        let mut demands = vec![(0_i64, Vec::new()); model.materials.len()];
+        for (index, order) in model.orders.iter().enumerate() {
+            for (step, operation) in model.route_of(index).iter().enumerate() {
+                for need in operation.needs.iter().filter(|_| order.pieces_left(step) > 0) {
+                    let (total, orders) = &mut demands[need.material as usize];
+                    *total = total.saturating_add(need.per_piece.saturating_mul(order.pieces_left(step)));
+                    orders.push(&*order.name);
+                }
+            }
+        }
+        for (index, (material, (needed, mut orders))) in model.materials.iter().zip(demands).enumerate() {
+            let (at, name) = (At::Row("materials", index), quoted(&material.name));
+            let supplied =
+                material.arrivals.iter().fold(0_i64, |sum, &(_, amount)| sum.saturating_add(amount));
+            if needed.max(supplied) > MAX_AMOUNT {
+                self.flaws.push(
+                    at.flaw(format!("the amounts of {name} are too large to stay exact"), SMALLER_AMOUNTS),
+                );
+            } else if needed > supplied {
+                orders.dedup();
+                let missing = Decimal::new(needed - supplied, material.steps_per_unit.ilog10());
+                let cause = format!(
+                    "{name} runs out for good: its stock and arrivals are {missing} short of what is needed for order {}",
+                    listed(orders)
+                );
+                self.flaws.push(
+                    at.key("stock").flaw(cause, format!("add an arrival of {missing}, or reduce the orders")),
+                );
+            }
+        }
+    }
+}

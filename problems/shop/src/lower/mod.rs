@@ -1,0 +1,166 @@
+//! Turns a document into a model, or says everything that is wrong with it.
+
+mod calendars;
+mod clock;
+mod given;
+mod horizon;
+mod materials;
+mod names;
+mod orders;
+mod pins;
+mod routes;
+mod shifts;
+
+pub(crate) use clock::{MAX_PLACES, unit_length};
+
+use crate::document::{At, Decimal, Document, FORMAT, Flaw, listed, nearest_or, quoted};
+use crate::model::{LotSizes, MAX_LOTS, Model, Weights};
+use clock::Clock;
+use names::Names;
+
+/// The most operations, over all orders.
+pub(crate) const MAX_OPERATIONS: usize = 20_000_000;
+/// The most pieces in one order.
+const MAX_QUANTITY: i64 = 1_000_000_000_000;
+
+/// The model of a document.
+pub(crate) fn model_of(document: &Document) -> Result<Model, Vec<Flaw>> {
+    let mut lowering = Lowering::resolved(document);
+    lowering.check_possible();
+    if lowering.flaws.is_empty() { Ok(lowering.model) } else { Err(lowering.flaws) }
+}
+
+/// The flaws that can be told of a document in which some values are stand-ins.
+pub(crate) fn flaws_of_incomplete(document: &Document) -> Vec<Flaw> {
+    Lowering::resolved(document).flaws
+}
+
+/// A model under construction. Whatever is flawed is left out of it or gets a harmless stand-in, so that
+/// indices stay those of the document and later steps can go on.
+struct Lowering<'a> {
+    document: &'a Document,
+    names: Names<'a>,
+    clock: Clock,
+    model: Model,
+    /// For each pin, its place in the document's `lots` and whether it is running.
+    pin_origins: Vec<(usize, bool)>,
+    flaws: Vec<Flaw>,
+}
+
+impl<'a> Lowering<'a> {
+    /// The length of a tick is known only when every time has been seen, so a shop with decimals is
+    /// gone through twice.
+    fn resolved(document: &'a Document) -> Self {
+        let whole_units = Self::with_places(document, 0);
+        match whole_units.clock.places_needed {
+            0 => whole_units,
+            places => Self::with_places(document, places),
+        }
+    }
+
+    fn with_places(document: &'a Document, places: u32) -> Self {
+        let mut flaws = Vec::new();
+        let mut lowering = Self {
+            document,
+            names: Names::new(document, &mut flaws),
+            clock: Clock::new(places),
+            model: Model { ticks_per_unit: 10_i64.pow(places), ..Model::default() },
+            pin_origins: Vec::new(),
+            flaws,
+        };
+        lowering.add_settings();
+        lowering.add_resources();
+        lowering.add_materials();
+        lowering.add_products();
+        lowering.add_orders();
+        lowering.add_changeovers();
+        lowering.add_current_setups();
+        lowering.add_given_lots();
+        lowering
+    }
+
+    /// Names the conflicts that no plan could get round.
+    fn check_possible(&mut self) {
+        let is_sound = self.flaws.is_empty();
+        let sequence = self.sequence_of_orders();
+        let paces = self.check_teams();
+        if is_sound && self.flaws.is_empty() {
+            self.resume_running_lots();
+        }
+        if is_sound {
+            self.check_supplies();
+        }
+        if self.flaws.is_empty() {
+            self.check_horizon(&paces);
+        }
+        if self.flaws.is_empty() {
+            self.check_pins(&sequence);
+        }
+    }
+
+    fn flaw(&mut self, at: At<'_>, cause: impl Into<String>, remedy: impl Into<String>) {
+        self.flaws.push(at.flaw(cause, remedy));
+    }
+
+    fn add_settings(&mut self) {
+        let document = self.document;
+        if let Some(format) = document.format.filter(|format| !(1..=FORMAT).contains(format)) {
+            let cause = format!("this version of Gyre reads format {FORMAT}, not {format}");
+            self.flaw(At::Top.key("format"), cause, "use a newer Gyre, or correct the number");
+        }
+        self.model.seeks_front = document.front.unwrap_or(false);
+        let sizes = [
+            ("variable", LotSizes::Variable),
+            ("equal", LotSizes::Equal),
+            ("consistent", LotSizes::Consistent),
+        ];
+        self.model.lot_sizes =
+            self.choice(document.lot_sizes.as_deref(), &sizes, At::Top.key("lot_sizes")).unwrap_or_default();
+
+        self.model.weights = Weights { makespan: 1.0, ..Weights::default() };
+        let Some(objective) = &document.objective else { return };
+        let at = At::Top.key("objective");
+        let given = [
+            ("makespan", objective.makespan),
+            ("tardiness", objective.tardiness),
+            ("setup", objective.setup),
+        ];
+        let [makespan, tardiness, setup] =
+            given.map(|(key, weight)| self.weight(weight.unwrap_or_default(), at.key(key)));
+        self.model.weights = Weights { makespan, tardiness, setup };
+        if self.model.weights == Weights::default() {
+            self.flaw(at, "every measure weighs 0", "give makespan, tardiness or setup a weight above 0");
+        }
+    }
+
+    /// The meaning of one of a few words; the first is the default.
+    fn choice<T: Copy>(&mut self, word: Option<&str>, choices: &[(&str, T)], at: At<'_>) -> Option<T> {
+        let word = word.unwrap_or(choices[0].0);
+        let found = choices.iter().find(|(known, _)| known.eq_ignore_ascii_case(word.trim()));
+        if found.is_none() {
+            let words = || choices.iter().map(|&(known, _)| known);
+            let remedy = nearest_or(word, words(), || format!("use one of {}", listed(words())));
+            self.flaw(at, format!("{} is not one of the choices", quoted(word)), remedy);
+        }
+        found.map(|&(_, meaning)| meaning)
+    }
+
+    fn weight(&mut self, weight: Decimal, at: At<'_>) -> f64 {
+        if weight.is_negative() {
+            self.flaw(at, format!("the weight {weight} is negative"), "use 0 or more");
+        }
+        weight.to_f64()
+    }
+
+    /// A whole number in `1..=most`.
+    fn count(&mut self, count: i64, most: i64, at: At<'_>) -> i64 {
+        if !(1..=most).contains(&count) {
+            self.flaw(at, format!("{count} is out of range"), format!("use a whole number from 1 to {most}"));
+        }
+        count.clamp(1, most)
+    }
+
+    fn max_lots(&mut self, given: Option<i64>, at: At<'_>) -> Option<u32> {
+        given.map(|count| self.count(count, MAX_LOTS.into(), at.key("max_lots")) as u32)
+    }
+}

@@ -1,0 +1,259 @@
+//! Names the pinned and running lots that no plan can keep.
+//!
+//! Each test assumes the best for all other work, so a pin that it refuses is truly impossible.
+
+use std::collections::HashMap;
+use std::rc::Rc;
+
+use super::Lowering;
+use crate::check::flow::{self, FlowFault, Stream};
+use crate::check::stocks::first_shortage;
+use crate::document::{At, Flaw, quoted};
+use crate::model::{Lot, MAX_TICKS, MachineOption, Model, Pieces, Ticks};
+use crate::uptime::{Uptime, Uptimes};
+
+const MOVE_IT: &str = "pin it later, or remove the pin";
+
+impl Lowering<'_> {
+    /// A running lot that is paused when the plan starts goes on when its machine and tools are next up.
+    pub(super) fn resume_running_lots(&mut self) {
+        let mut pins = std::mem::take(&mut self.model.pins);
+        let mut uptimes = Uptimes::new(&self.model.resources);
+        for (pin, _) in pins.iter_mut().zip(&self.pin_origins).filter(|(_, (_, is_running))| *is_running) {
+            let machine = self.model.operation_at(pin.order, pin.step).machines[pin.option as usize].machine;
+            pin.start =
+                Some(uptimes.of(machine, &pin.tools).next_up(0)).filter(|&up| up <= MAX_TICKS).unwrap_or(0);
+        }
+        self.model.pins = pins;
+    }
+
+    /// `sequence` has each order after those that it waits for.
+    pub(super) fn check_pins(&mut self, sequence: &[u32]) {
+        if self.model.pins.is_empty() {
+            return;
+        }
+        let mut pins = Pins::new(&self.model, &self.pin_origins);
+        pins.check_uptime();
+        if pins.flaws.is_empty() {
+            pins.check_resources();
+            pins.check_orders(sequence);
+            if let Some((index, shortage)) = first_shortage(pins.model, &pins.lots) {
+                pins.flaws.push(pins.flaw(index, shortage, "pin it after a delivery, or add stock"));
+            }
+        }
+        self.flaws.extend(pins.flaws);
+    }
+}
+
+/// The pins as lots, without their setups.
+struct Pins<'a> {
+    model: &'a Model,
+    origins: &'a [(usize, bool)],
+    lots: Vec<Lot>,
+    options: Vec<MachineOption>,
+    uptimes: Vec<Rc<Uptime>>,
+    always_up: Rc<Uptime>,
+    flaws: Vec<Flaw>,
+}
+
+impl<'a> Pins<'a> {
+    fn new(model: &'a Model, origins: &'a [(usize, bool)]) -> Self {
+        let mut known = Uptimes::new(&model.resources);
+        let (mut lots, mut options, mut uptimes) = (Vec::new(), Vec::new(), Vec::new());
+        for pin in &model.pins {
+            let option = model.operation_at(pin.order, pin.step).machines[pin.option as usize];
+            let uptime = known.of(option.machine, &pin.tools);
+            lots.push(Lot {
+                order: pin.order,
+                step: pin.step,
+                quantity: pin.quantity,
+                machine: option.machine,
+                tools: pin.tools.clone(),
+                setup_start: pin.start,
+                start: pin.start,
+                end: uptime.end_of(pin.start, pin.quantity * option.unit_time),
+            });
+            options.push(option);
+            uptimes.push(uptime);
+        }
+        Self { model, origins, lots, options, uptimes, always_up: known.always(), flaws: Vec::new() }
+    }
+
+    fn flaw(&self, index: usize, cause: String, remedy: &str) -> Flaw {
+        At::Row("lots", self.origins[index].0).key("start").flaw(cause, remedy)
+    }
+
+    fn describe(&self, index: usize) -> String {
+        let lot = &self.lots[index];
+        let label = self.model.label(lot.order, lot.step);
+        match self.origins[index] {
+            (_, true) => format!("{label} (running)"),
+            (_, false) => format!("{label} (pinned at {})", self.model.time(lot.start)),
+        }
+    }
+
+    fn stream(&self, index: usize) -> Stream<'_> {
+        let lot = &self.lots[index];
+        Stream::new(&self.uptimes[index], lot.start, lot.quantity, self.options[index].unit_time)
+    }
+
+    fn check_uptime(&mut self) {
+        for (index, lot) in self.lots.iter().enumerate().filter(|(_, lot)| lot.start < lot.end) {
+            let held =
+                [&lot.machine].into_iter().chain(&lot.tools).map(|&held| self.model.resource_label(held));
+            let held = held.collect::<Vec<_>>().join(" or ");
+            let next_up = self.uptimes[index].next_up(lot.start);
+            if lot.end > MAX_TICKS {
+                let cause = format!("{} never ends, because {held} is always down", self.describe(index));
+                self.flaws.push(self.flaw(index, cause, "choose a machine and tools whose shifts meet"));
+            } else if next_up > lot.start {
+                let cause = format!("{} falls in the downtime of {held}", self.describe(index));
+                let remedy = format!("pin it at {}, when work resumes, or later", self.model.time(next_up));
+                self.flaws.push(self.flaw(index, cause, &remedy));
+            }
+        }
+    }
+
+    fn check_resources(&mut self) {
+        let model = self.model;
+        let mut least_changeover = HashMap::new();
+        for (&(machine, _, product), &time) in &model.changeovers {
+            least_changeover
+                .entry((machine, product))
+                .and_modify(|least| *least = time.min(*least))
+                .or_insert(time);
+        }
+        let kind = |lot: &'_ Lot| (model.orders[lot.order as usize].product, lot.step, lot.tools.clone());
+        let mut in_order: Vec<_> = (0..self.lots.len()).collect();
+        in_order
+            .retain(|&index| self.lots[index].start < self.lots[index].end || self.options[index].setup > 0);
+        in_order.sort_by_key(|&index| (self.lots[index].start, self.lots[index].end));
+
+        let mut holders: HashMap<u32, usize> = HashMap::new();
+        for index in in_order {
+            let lot = &self.lots[index];
+            let held = || [&lot.machine].into_iter().chain(&lot.tools).copied();
+            let earlier = held().filter_map(|resource| Some((resource, *holders.get(&resource)?)));
+            let last = earlier.max_by_key(|&(_, other)| self.lots[other].end);
+            let free_from = last.map_or(0, |(_, other)| self.lots[other].end);
+            let on_machine = holders.get(&lot.machine);
+            let previous = on_machine.map(|&other| kind(&self.lots[other])).or_else(|| {
+                let setup = model.resources[lot.machine as usize].set_up_for.as_ref()?;
+                Some((setup.product, setup.step, setup.tools.clone()))
+            });
+            let is_set_up =
+                previous == Some(kind(lot)) && lot.tools.iter().all(|tool| holders.get(tool) == on_machine);
+            let changeover = least_changeover.get(&(lot.machine, kind(lot).0)).copied().unwrap_or(Ticks::MAX);
+            let setup = if is_set_up { 0 } else { self.options[index].setup.min(changeover) };
+
+            if free_from > lot.start || self.uptimes[index].work_between(free_from, lot.start) < setup {
+                let lack = if free_from > lot.start {
+                    String::new()
+                } else {
+                    format!(" for its setup of {}", model.time(setup))
+                };
+                let cause = match last {
+                    Some((resource, other)) => format!(
+                        "{} clashes with {}: it needs {}{lack}, which is held until {}",
+                        self.describe(index),
+                        self.describe(other),
+                        model.resource_label(resource),
+                        model.time(free_from)
+                    ),
+                    None => format!(
+                        "{} leaves no time{lack} on {}",
+                        self.describe(index),
+                        model.resource_label(lot.machine)
+                    ),
+                };
+                let earliest = self.uptimes[index].end_of(free_from, setup);
+                let remedy = format!("pin it at {} or later, or remove the pin", model.time(earliest));
+                self.flaws.push(self.flaw(index, cause, &remedy));
+            }
+            for resource in held() {
+                let holder = holders.entry(resource).or_insert(index);
+                if self.lots[*holder].end <= lot.end {
+                    *holder = index;
+                }
+            }
+        }
+    }
+
+    fn check_orders(&mut self, sequence: &[u32]) {
+        let mut by_operation: HashMap<(u32, u32), Vec<usize>> = HashMap::new();
+        for (index, lot) in self.lots.iter().enumerate() {
+            by_operation.entry((lot.order, lot.step)).or_default().push(index);
+        }
+        let (mut ends, mut flaws) = (vec![0; self.model.orders.len()], Vec::new());
+        for &order in sequence {
+            let pins_at = |step| by_operation.get(&(order, step)).map_or(&[][..], Vec::as_slice);
+            ends[order as usize] = self.earliest_end(order, &ends, pins_at, &mut flaws);
+        }
+        self.flaws.extend(flaws);
+    }
+
+    /// Follows an order along its route at the greatest speed, and notes the pins that are earlier still.
+    fn earliest_end<'p>(
+        &self,
+        index: u32,
+        ends: &[Ticks],
+        pins_at: impl Fn(u32) -> &'p [usize],
+        flaws: &mut Vec<Flaw>,
+    ) -> Ticks {
+        let (model, order) = (self.model, &self.model.orders[index as usize]);
+        let awaited = order.after.iter().map(|&other| (ends[other as usize], other)).max();
+        let awaited = awaited.filter(|&(end, _)| end > order.release);
+        let mut ready = awaited.map_or(order.release, |(end, _)| end);
+        let (mut sources, mut end): (Vec<Stream<'_>>, _) = (Vec::new(), 0);
+        for (step, operation) in (0..).zip(model.route_of(index as usize)) {
+            let (left, pins) = (order.pieces_left(step as usize), pins_at(step));
+            if sources.is_empty() {
+                for &pin in pins.iter().filter(|&&pin| self.lots[pin].start < ready) {
+                    let event = awaited.map_or("its release".to_owned(), |(_, other)| {
+                        format!("order {} can end", quoted(&model.orders[other as usize].name))
+                    });
+                    let cause =
+                        format!("{} starts before {event}, at {}", self.describe(pin), model.time(ready));
+                    flaws.push(self.flaw(pin, cause, "move the lot, or change the order's release or after"));
+                }
+            } else {
+                let waiting = left - order.pieces_left(step as usize - 1);
+                let consumers: Vec<_> = pins.iter().map(|&pin| self.stream(pin)).collect();
+                if let Err(FlowFault::Starved { time, started, received }) =
+                    flow::check(waiting, &sources, &consumers)
+                {
+                    let begun = pins.iter().copied().filter(|&pin| self.lots[pin].start <= time);
+                    let pin = begun.max_by_key(|&pin| self.lots[pin].start).unwrap_or(pins[0]);
+                    let cause = format!(
+                        "{} needs piece {started} at {}, when at most {received} can have come from operation {step}",
+                        self.describe(pin),
+                        model.time(time)
+                    );
+                    flaws.push(self.flaw(pin, cause, MOVE_IT));
+                }
+                ready = if waiting > 0 {
+                    0
+                } else {
+                    sources.iter().map(Stream::first_hand_over).min().unwrap_or(0)
+                };
+            }
+
+            sources = pins.iter().map(|&pin| self.stream(pin).handing_on(operation.transfer_lot)).collect();
+            end = pins.iter().map(|&pin| self.lots[pin].end).fold(end, Ticks::max);
+            let free = left - pins.iter().map(|&pin| self.lots[pin].quantity).sum::<Pieces>();
+            if free > 0 {
+                let fastest = operation.machines.iter().map(|option| option.unit_time).min().unwrap_or(0);
+                let lots = Pieces::from(operation.max_lots) - pins.len() as Pieces;
+                // With a choice of lots, all pieces are taken to arrive as soon as the first one can.
+                sources.push(match lots {
+                    1 => {
+                        Stream::new(&self.always_up, ready, free, fastest).handing_on(operation.transfer_lot)
+                    }
+                    _ => Stream::new(&self.always_up, ready + fastest, free, 0),
+                });
+                end = end.max(ready + free * fastest / lots);
+            }
+        }
+        end
+    }
+}

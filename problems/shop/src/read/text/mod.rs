@@ -1,0 +1,98 @@
+//! The job shop and flexible job shop text formats of the public benchmark collections.
+
+mod flexible;
+mod job_shop;
+mod jobs;
+mod numbers;
+
+use gyre_shared::{Fault, Recognition};
+
+use crate::document::{self, Decimal, Document};
+use crate::model::{Model, Operation};
+use jobs::{Header, Jobs};
+use numbers::Numbers;
+
+/// The names that `--format` accepts.
+pub(crate) const FORMATS: &[&str] = &["jsp", "fjsp"];
+
+fn is_end_mark(value: Decimal) -> bool {
+    value == Decimal::from(-1)
+}
+
+pub(super) fn recognition(text: &str) -> Recognition {
+    let mut numbers = Numbers::default();
+    let is_clean = numbers.read(text).is_ok();
+    match Header::read(&numbers) {
+        Ok(header)
+            if is_clean
+                && (job_shop::read(&numbers, header).is_ok() || flexible::read(&numbers, header).is_ok()) =>
+        {
+            Recognition::Yes
+        }
+        _ if numbers.lines.is_empty() && is_clean => Recognition::No,
+        _ => Recognition::Perhaps,
+    }
+}
+
+/// Reads a text in the given format, or in the only one that fits.
+pub(super) fn read(text: &str, format: Option<&str>) -> Result<Model, Fault> {
+    let mut numbers = Numbers::default();
+    numbers.read(text)?;
+    let header = Header::read(&numbers)?;
+    match format {
+        Some("jsp") => job_shop::read(&numbers, header),
+        Some("fjsp") => flexible::read(&numbers, header),
+        _ => only_reading(&numbers, header),
+    }?
+    .into_model()
+}
+
+fn only_reading<'a>(numbers: &'a Numbers<'a>, header: Header) -> Result<Jobs<'a>, Fault> {
+    let read_as = |format: &str, fault: Fault| {
+        Fault::new(fault.place, format!("{} (read as {format})", fault.cause), fault.remedy)
+    };
+    match (job_shop::read(numbers, header), flexible::read(numbers, header)) {
+        (Ok(_), Ok(_)) => Err(numbers.fault(
+            0,
+            "the file is ambiguous: it reads both as a job shop and as a flexible job shop",
+            "say which with --format jsp or --format fjsp",
+        )),
+        (Ok(jobs), Err(_)) | (Err(_), Ok(jobs)) => Ok(jobs),
+        (Err(_), Err(fault)) if flexible::is_likely(numbers, header) => {
+            Err(read_as("a flexible job shop", fault))
+        }
+        (Err(fault), Err(_)) => Err(read_as("a job shop", fault)),
+    }
+}
+
+/// The document of a model that was read from text.
+pub(crate) fn document_of_text(model: &Model) -> Document {
+    let operation = |operation: &Operation| {
+        let machines = operation.machines.iter().map(|option| document::MachineOption {
+            name: model.resources[option.machine as usize].name.to_string(),
+            unit_time: model.time(option.unit_time),
+            setup: None,
+        });
+        document::Operation { machines: machines.collect(), ..Default::default() }
+    };
+    let resources = model
+        .resources
+        .iter()
+        .map(|it| document::Resource { name: it.name.to_string(), ..Default::default() });
+    let products = model.products.iter().map(|product| document::Product {
+        name: product.name.to_string(),
+        operations: product.route.iter().map(operation).collect(),
+    });
+    let orders = model.orders.iter().map(|order| document::Order {
+        name: order.name.to_string(),
+        product: order.name.to_string(),
+        quantity: 1,
+        ..Default::default()
+    });
+    Document {
+        resources: resources.collect(),
+        products: products.collect(),
+        orders: orders.collect(),
+        ..Document::default()
+    }
+}

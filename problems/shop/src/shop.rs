@@ -1,0 +1,79 @@
+//! One instance of the shop problem.
+
+use std::borrow::Cow;
+use std::collections::HashSet;
+use std::sync::Arc;
+
+use jiff::SignedDuration;
+use jiff::civil::DateTime;
+use serde_json::Value;
+
+use crate::document::{Date, Document, Flaw};
+use crate::lower::{self, unit_length};
+use crate::model::{Model, Ticks};
+use crate::read;
+
+/// A flexible job shop with lot streaming: its machines, products and orders.
+pub struct Shop {
+    pub(crate) model: Arc<Model>,
+    /// The date of time 0.
+    pub(crate) start: Option<Date>,
+    /// The unit of all times, as the user wrote it.
+    pub(crate) time_unit: Option<String>,
+    /// What the user wrote. A shop read from text has none, as its model loses nothing.
+    document: Option<Document>,
+}
+
+impl Shop {
+    pub(crate) fn from_model(model: Model) -> Self {
+        Self { model: Arc::new(model), start: None, time_unit: None, document: None }
+    }
+
+    /// Validates a document, and reports all its flaws at once.
+    pub(crate) fn from_document(document: Document) -> Result<Self, Vec<Flaw>> {
+        let shop = Self::from_model(lower::model_of(&document)?);
+        Ok(Self {
+            start: document.start,
+            time_unit: document.time_unit.clone(),
+            document: Some(document),
+            ..shop
+        })
+    }
+
+    /// Reads and validates the JSON form, and reports all its flaws at once.
+    pub(crate) fn from_value(value: &Value) -> Result<Self, Vec<Flaw>> {
+        let (document, mut flaws) = Document::from_value(value);
+        if flaws.is_empty() {
+            return Self::from_document(document);
+        }
+        // What is wrong with the stand-in for an unreadable value is no news to the user.
+        let unreadable: HashSet<_> = flaws.iter().map(|flaw| flaw.path.clone()).collect();
+        let is_news =
+            |flaw: &Flaw| (0..=flaw.path.len()).all(|depth| !unreadable.contains(&flaw.path[..depth]));
+        flaws.extend(lower::flaws_of_incomplete(&document).into_iter().filter(is_news));
+        Err(flaws)
+    }
+
+    /// The shop as a document, from which every form can be written.
+    pub(crate) fn document(&self) -> Cow<'_, Document> {
+        self.document.as_ref().map_or_else(|| Cow::Owned(read::document_of_text(&self.model)), Cow::Borrowed)
+    }
+
+    /// The shop as JSON.
+    pub(crate) fn json_form(&self) -> Value {
+        serde_json::to_value(self.document()).expect("a document has only text for keys")
+    }
+
+    /// The date of a time, if the shop has a start and a time unit of known length.
+    pub(crate) fn date_of(&self, time: Ticks) -> Option<DateTime> {
+        let unit = unit_length(self.time_unit.as_deref()?)?;
+        let nanoseconds = i128::from(time) * unit.as_nanos() / i128::from(self.model.ticks_per_unit);
+        self.start?.0.checked_add(SignedDuration::try_from_nanos_i128(nanoseconds)?).ok()
+    }
+
+    /// The time units from the shop's start to a date.
+    pub(crate) fn offset_of(&self, date: Date) -> Option<f64> {
+        let unit = unit_length(self.time_unit.as_deref()?)?;
+        Some(date.0.duration_since(self.start?.0).div_duration_f64(unit))
+    }
+}
