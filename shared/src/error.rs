@@ -12,12 +12,27 @@ pub struct Fault {
     pub cause: String,
     /// What to do about it.
     pub remedy: String,
+    /// The cell at fault, if the input is made of tables.
+    #[serde(default)]
+    pub cell: Option<CellPosition>,
+}
+
+/// Where a cell is in a workbook or a folder of CSV files.
+#[derive(Clone, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+#[non_exhaustive]
+pub struct CellPosition {
+    /// The sheet's name as the input spells it.
+    pub sheet: String,
+    /// The row as a spreadsheet numbers it, from 1.
+    pub row: usize,
+    /// The column, from 1, unless the fault lies with the whole row.
+    pub column: Option<usize>,
 }
 
 impl Fault {
     /// A fault at `place`.
     pub fn new(place: impl Into<String>, cause: impl Into<String>, remedy: impl Into<String>) -> Self {
-        Self { place: place.into(), cause: cause.into(), remedy: remedy.into() }
+        Self { place: place.into(), cause: cause.into(), remedy: remedy.into(), cell: None }
     }
 }
 

@@ -27,7 +27,7 @@ pub mod source;
 pub mod tables;
 
 pub use budget::{Allowance, Budget};
-pub use error::{BrokenRule, Fault, InputError};
+pub use error::{BrokenRule, CellPosition, Fault, InputError};
 pub use parameters::{Learners, Parameters, Selection, Survival};
 pub use problem::{Example, Preset, Problem, Recognition, SearchOptions, Work};
 pub use random::Random;

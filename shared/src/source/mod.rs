@@ -1,6 +1,22 @@
 //! A user's input, as bytes that can cross the wire.
 
+mod kind;
+mod load;
+mod names;
+mod structured;
+#[cfg(test)]
+mod tests;
+pub(crate) mod text;
+
 use serde::{Deserialize, Serialize};
+
+pub use kind::Kind;
+pub(crate) use load::is_table_name;
+pub(crate) use names::{key, quoted};
+pub use names::{nearest, suggest};
+
+use crate::InputError;
+use crate::tables::{Table, to_xlsx};
 
 /// One file of a [`Source`].
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -24,6 +40,9 @@ pub struct Source {
 }
 
 impl Source {
+    /// The most bytes that a source's files may hold together.
+    pub const MAX_BYTES: u64 = 256 << 20;
+
     /// A source of the given files.
     pub fn new(name: impl Into<String>, files: Vec<SourceFile>, format: Option<String>) -> Self {
         Self { name: name.into(), files, format }
@@ -33,5 +52,34 @@ impl Source {
     pub fn from_bytes(name: impl Into<String>, bytes: impl Into<Vec<u8>>) -> Self {
         let name = name.into();
         Self::new(name.clone(), vec![SourceFile { name, bytes: bytes.into() }], None)
+    }
+
+    /// A workbook of the given tables. Each header is row 1 of its sheet.
+    pub fn from_tables(name: impl Into<String>, tables: &[Table]) -> Result<Self, InputError> {
+        match to_xlsx(tables) {
+            Ok(bytes) => Ok(Self::from_bytes(name, bytes)),
+            Err(fault) => Err(InputError::new(name, vec![fault])),
+        }
+    }
+
+    /// An error in this source.
+    pub fn error(
+        &self,
+        place: impl Into<String>,
+        cause: impl Into<String>,
+        remedy: impl Into<String>,
+    ) -> InputError {
+        InputError::at(&self.name, place, cause, remedy)
+    }
+
+    /// The problem that the source names, under a `problem` key or in its settings sheet.
+    pub fn declared_problem(&self) -> Option<String> {
+        let name = match self.kind() {
+            Kind::Json => structured::json_problem(&self.text().ok()?),
+            Kind::Toml => structured::toml_problem(&self.text().ok()?),
+            Kind::Workbook | Kind::Csv => crate::tables::declared_problem(self),
+            Kind::Text => None,
+        };
+        name.map(|name| name.trim().to_lowercase())
     }
 }

@@ -1,0 +1,130 @@
+//! The cells of a sheet or CSV file, before anything is known of their meaning.
+
+use std::cell::LazyCell;
+
+use super::{Cell, csv, workbook};
+use crate::source::{Kind, SourceFile, text};
+use crate::{CellPosition, Fault, Source};
+
+/// The most cells in one input, counting each row up to its last filled cell.
+const MAX_CELLS: usize = 30_000_000;
+/// The most cells in one row, as in a spreadsheet.
+pub(super) const MAX_COLUMNS: usize = 16_384;
+
+/// A sheet or CSV file.
+#[derive(Debug, Default)]
+pub(super) struct Grid {
+    pub name: String,
+    /// The file's name, if it is a CSV file.
+    pub file: Option<String>,
+    pub separator: Option<u8>,
+    pub is_hidden: bool,
+    /// The rows that hold anything.
+    pub lines: Vec<Line>,
+}
+
+/// A row, numbered from 1.
+#[derive(Debug)]
+pub(super) struct Line {
+    pub number: usize,
+    pub cells: Vec<Cell>,
+}
+
+impl Line {
+    pub fn get(&self, column: usize) -> &Cell {
+        self.cells.get(column).unwrap_or(&Cell::Empty)
+    }
+
+    pub fn filled(&self) -> impl Iterator<Item = (usize, &Cell)> {
+        self.cells.iter().enumerate().filter(|(_, cell)| !cell.is_empty())
+    }
+}
+
+impl Grid {
+    pub fn place(&self) -> String {
+        self.file.clone().unwrap_or_else(|| format!("sheet {}", self.name))
+    }
+
+    /// A fault in a row, or in one of its cells. `column` counts from 0.
+    pub fn fault(
+        &self,
+        row: usize,
+        column: Option<usize>,
+        heading: Option<&str>,
+        cause: impl Into<String>,
+        remedy: impl Into<String>,
+    ) -> Fault {
+        let letters =
+            column.map(|index| rust_xlsxwriter::column_number_to_name(index.min(MAX_COLUMNS - 1) as u16));
+        let within_row = match (letters, heading) {
+            (Some(letters), Some(heading)) => format!(", column {letters} ({heading})"),
+            (Some(letters), None) => format!(", column {letters}"),
+            (None, Some(heading)) => format!(", column {heading}"),
+            (None, None) => String::new(),
+        };
+        let cell = CellPosition { sheet: self.name.clone(), row, column: column.map(|index| index + 1) };
+        Fault {
+            cell: Some(cell),
+            ..Fault::new(format!("{}, row {row}{within_row}", self.place()), cause, remedy)
+        }
+    }
+}
+
+/// Counts cells before they are allocated.
+#[derive(Default)]
+pub(super) struct Room {
+    taken: usize,
+}
+
+impl Room {
+    pub fn take(&mut self, cells: usize) -> Result<(), Fault> {
+        self.taken = self.taken.saturating_add(cells);
+        if self.taken > MAX_CELLS || cells > MAX_COLUMNS {
+            let cause =
+                format!("the tables exceed the limit of {MAX_CELLS} cells, or of {MAX_COLUMNS} in a row");
+            return Err(Fault::new("", cause, "delete stray cells far from the data, or use JSON"));
+        }
+        Ok(())
+    }
+}
+
+/// What a reader is looking for.
+pub(super) struct Wanted<'a> {
+    /// Whether to read the cells of the sheet of this name. Other sheets are only listed.
+    pub sheet: &'a dyn Fn(&str) -> bool,
+    /// Whether this is the name of a column or a setting.
+    pub name: &'a dyn Fn(&str) -> bool,
+}
+
+/// Every sheet of a source.
+pub(super) fn read(source: &Source, wanted: &Wanted<'_>) -> Result<Vec<Grid>, Fault> {
+    match (source.kind(), &source.files[..]) {
+        (Kind::Workbook, [file]) => workbook::read(&file.bytes, wanted),
+        (Kind::Csv, files) => read_csv_files(files, wanted),
+        _ => Err(Fault::new(
+            "",
+            "this is not a set of tables",
+            "give an .xlsx workbook or a folder of CSV files",
+        )),
+    }
+}
+
+pub(super) fn read_csv_files(files: &[SourceFile], wanted: &Wanted<'_>) -> Result<Vec<Grid>, Fault> {
+    let code_page = LazyCell::new(|| text::code_page(files.iter().map(|file| &file.bytes[..])));
+    let mut room = Room::default();
+    let read_file = |file: &SourceFile| {
+        let stem = file.name.rsplit_once('.').map_or(&*file.name, |(stem, _)| stem);
+        // Spreadsheets export a sheet as "workbook - sheet.csv".
+        let name = stem.rsplit_once(" - ").map_or(stem, |(_, sheet)| sheet);
+        let mut grid = Grid { name: name.to_owned(), file: Some(file.name.clone()), ..Grid::default() };
+        if (wanted.sheet)(name) {
+            let text = text::decode(&file.bytes, || *code_page).map_err(|fault| {
+                let place = format!("{}, {}", file.name, fault.place);
+                Fault { place: place.trim_end_matches([',', ' ']).to_owned(), ..fault }
+            })?;
+            csv::read(&mut grid, &text, wanted.name, &mut room)?;
+        }
+        Ok(grid)
+    };
+    files.iter().map(read_file).collect()
+}

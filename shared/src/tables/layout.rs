@@ -1,0 +1,196 @@
+//! Finding a sheet's header, and which cell holds what.
+
+use super::Cell;
+use super::grid::{Grid, Line};
+use super::schema::{Column, Content, Names, Sheet, is_remark};
+use crate::Fault;
+use crate::source::{key, nearest, quoted, suggest};
+
+/// The header is among this many of a sheet's first filled rows.
+pub(super) const HEADER_SEARCH: usize = 30;
+
+/// Where the values of a column, or of a setting, are.
+#[derive(Debug)]
+pub(super) struct Field {
+    pub name: String,
+    /// Nothing for a column that the user named.
+    pub column: Option<Column>,
+    /// The position in a row, if the sheet has it.
+    pub index: Option<usize>,
+    /// For a setting, which of the sheet's lines it is on.
+    pub line: Option<usize>,
+}
+
+impl Field {
+    pub fn holds(&self, content: Content) -> bool {
+        self.column.is_some_and(|column| column.content == content)
+    }
+}
+
+/// Finds the fields of a sheet, and leaves only its data in `grid`.
+pub(super) fn arrange(sheet: &Sheet, grid: &mut Grid, faults: &mut Vec<Fault>) -> Vec<Field> {
+    let columns = sheet.all_columns();
+    let names = Names::of_columns(&columns);
+    let absent =
+        |column: Column| Field { name: column.name.into(), column: Some(column), index: None, line: None };
+    let mut fields: Vec<Field> = columns.into_iter().map(absent).collect();
+    if sheet.is_settings() {
+        find_settings(&names, grid, &mut fields, faults);
+    } else if let Some(header) = take_header(sheet, &names, grid, faults) {
+        find_columns(sheet, &names, grid, &header, &mut fields, faults);
+        grid.lines.retain(|line| line.cells != header.cells);
+        find_strays(grid, &header, faults);
+        let read: Vec<usize> = fields.iter().filter_map(|field| field.index).collect();
+        grid.lines.retain(|line| read.iter().any(|&index| !line.get(index).is_empty()));
+    }
+    fields
+}
+
+/// The header is the row that names the most columns. Whatever stands above it is a title.
+fn take_header(sheet: &Sheet, names: &Names, grid: &mut Grid, faults: &mut Vec<Fault>) -> Option<Line> {
+    let named = |line: &Line| {
+        let mut found: Vec<usize> =
+            line.cells.iter().filter_map(|cell| names.find(cell.as_text()?)).collect();
+        found.sort_unstable();
+        found.dedup();
+        found.len()
+    };
+    let candidates = grid.lines.iter().take(HEADER_SEARCH).enumerate();
+    let (position, line) =
+        candidates.rev().max_by_key(|(_, line)| (named(line), line.filled().count() > 1))?;
+    if named(line) == 0 {
+        let remedy = format!("begin with a row of column names: {}", sheet.table().columns.join(", "));
+        faults.push(Fault::new(grid.place(), "there is no header row", remedy));
+        grid.lines.clear();
+        return None;
+    }
+    let filled = line.filled().count();
+    let is_data = |line: &&Line| {
+        let is_number = |cell: &Cell| cell.to_string().parse::<f64>().is_ok();
+        line.filled().count() >= filled && named(line) == 0 && line.cells.iter().any(is_number)
+    };
+    // Sorting a sheet can carry its header down among the records.
+    if let Some(line) = grid.lines[..position].iter().find(is_data) {
+        let remedy = "move the header above it, or delete the row";
+        faults.push(grid.fault(
+            line.number,
+            None,
+            None,
+            "this looks like data, but is above the header",
+            remedy,
+        ));
+    }
+    grid.lines.drain(..=position).next_back()
+}
+
+fn find_columns(
+    sheet: &Sheet,
+    names: &Names,
+    grid: &Grid,
+    header: &Line,
+    fields: &mut Vec<Field>,
+    faults: &mut Vec<Fault>,
+) {
+    let known = sheet.table().columns;
+    let mut misspelt = Vec::new();
+    for (index, cell) in header.filled() {
+        let name = cell.to_string();
+        let mut report =
+            |cause, remedy| faults.push(grid.fault(header.number, Some(index), None, cause, remedy));
+        match names.find(&name).or_else(|| fields.iter().position(|field| field.name == name)) {
+            Some(found) if fields[found].index.is_some() => {
+                report(
+                    format!("this is a second column for {}", fields[found].name),
+                    "keep one of them".into(),
+                );
+            }
+            Some(found) => fields[found].index = Some(index),
+            None if is_remark(&name) => {}
+            None if sheet.has_other_columns => {
+                fields.push(Field { name, column: None, index: Some(index), line: None })
+            }
+            None => {
+                misspelt.extend(nearest(&name, &known));
+                report(format!("there is no column {}", quoted(&name)), or_ignore(suggest(&name, &known)));
+            }
+        }
+    }
+    for field in fields.iter().filter(|field| field.index.is_none() && !misspelt.contains(&&*field.name)) {
+        if field.column.is_some_and(|column| column.is_required) {
+            let cause = format!("the column {} is missing", quoted(&field.name));
+            faults.push(grid.fault(header.number, None, None, cause, "add it to the header"));
+        }
+    }
+}
+
+pub(super) fn or_ignore(remedy: String) -> String {
+    format!("{remedy} (a name that begins with # is left unread)")
+}
+
+/// Reports values under no heading. An unquoted decimal comma leaves them, by shifting its row.
+fn find_strays(grid: &Grid, header: &Line, faults: &mut Vec<Fault>) {
+    let first = header.filled().next().map_or(0, |(index, _)| index);
+    let is_even =
+        grid.separator.is_some() && grid.lines.iter().any(|line| line.cells.len() == header.cells.len());
+    let remedy = match grid.separator {
+        Some(separator) => {
+            format!("put quotes round a value that contains {:?}, or name the column", char::from(separator))
+        }
+        None => "name the column, or clear the cell".to_owned(),
+    };
+    for line in &grid.lines {
+        if let Some((index, cell)) =
+            line.filled().find(|&(index, _)| index > first && header.get(index).is_empty())
+        {
+            let cause = format!("{} is under no heading", quoted(&cell.to_string()));
+            faults.push(grid.fault(line.number, Some(index), None, cause, &remedy));
+        } else if is_even && line.cells.len() > header.cells.len() {
+            faults.push(grid.fault(
+                line.number,
+                None,
+                None,
+                "the row has more fields than the header",
+                &remedy,
+            ));
+        }
+    }
+}
+
+fn find_settings(names: &Names, grid: &Grid, fields: &mut [Field], faults: &mut Vec<Fault>) {
+    let setting = |line: &Line| {
+        line.filled().take(2).find_map(|(index, cell)| names.find(cell.as_text()?).map(|_| index))
+    };
+    let is_header =
+        |line: &Line| line.filled().any(|(_, cell)| matches!(&*key(&cell.to_string()), "value" | "valor"));
+    let start = grid.lines.iter().position(|line| setting(line).is_some()).unwrap_or(grid.lines.len());
+    let index = grid.lines.get(start).and_then(setting).unwrap_or(0);
+    let header = grid.lines[..start].iter().rposition(is_header);
+    let known: Vec<String> = fields.iter().map(|field| field.name.clone()).collect();
+    for (position, line) in grid.lines.iter().enumerate().skip(header.map_or(0, |header| header + 1)) {
+        let name = line.get(index).to_string();
+        let mut report =
+            |at, cause, remedy| faults.push(grid.fault(line.number, Some(at), None, cause, remedy));
+        match names.find(&name) {
+            Some(found) if fields[found].line.is_some() => {
+                report(index, format!("{} is set twice", known[found]), "keep one of the rows".into());
+            }
+            Some(found) => {
+                (fields[found].index, fields[found].line) = (Some(index + 1), Some(position));
+                let is_headed = header.is_some_and(|header| !grid.lines[header].get(index + 2).is_empty());
+                if grid.separator == Some(b',') && !is_headed && !line.get(index + 2).is_empty() {
+                    report(
+                        index + 2,
+                        "the setting has a second value".into(),
+                        "put quotes round a value that contains ','".into(),
+                    );
+                }
+            }
+            None if is_remark(&name) || line.get(index + 1).is_empty() || is_header(line) => {}
+            None => report(
+                index,
+                format!("there is no setting {}", quoted(&name)),
+                or_ignore(suggest(&name, &known)),
+            ),
+        }
+    }
+}
