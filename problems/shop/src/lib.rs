@@ -7,6 +7,7 @@ mod lower;
 #[doc(hidden)]
 pub mod model;
 mod read;
+mod report;
 mod schedule;
 mod search;
 mod shop;

@@ -1,0 +1,131 @@
+//! Where the time of an order went, from time 0 to its end.
+
+use std::collections::BTreeMap;
+
+use super::Plan;
+use crate::model::{Lot, Ticks};
+
+/// What an order was doing, or waiting for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Cause {
+    Release,
+    EarlierOrder(u32),
+    /// A machine or tool was held by another lot.
+    Busy(u32),
+    Down(u32),
+    Setup,
+    Material,
+    Pin,
+    /// Nothing that the plan shows, such as a lot that starts late so as not to starve.
+    Other,
+    Work,
+}
+
+/// The lots of each resource and of each order, in order of time.
+pub(super) struct Delays<'a> {
+    plan: &'a Plan<'a>,
+    of_resource: Vec<Vec<&'a Lot>>,
+    of_order: Vec<Vec<&'a Lot>>,
+}
+
+/// The causes of one order's duration.
+#[derive(Default)]
+pub(super) struct Account {
+    now: Ticks,
+    /// They add up to the order's end.
+    pub(super) times: BTreeMap<Cause, Ticks>,
+    /// For each resource waited for, the order that last held it.
+    pub(super) behind: BTreeMap<u32, u32>,
+}
+
+impl Account {
+    fn charge(&mut self, cause: Cause, time: Ticks) {
+        if time > 0 {
+            *self.times.entry(cause).or_default() += time;
+            self.now += time;
+        }
+    }
+
+    fn wait(&mut self, cause: Cause, until: Ticks) {
+        self.charge(cause, until - self.now);
+    }
+}
+
+impl<'a> Delays<'a> {
+    pub(super) fn new(plan: &'a Plan<'a>) -> Self {
+        let mut of_resource = vec![Vec::new(); plan.model.resources.len()];
+        let mut of_order = vec![Vec::new(); plan.model.orders.len()];
+        for lot in plan.lots {
+            of_order[lot.order as usize].push(lot);
+            for resource in resources(lot).filter(|_| lot.setup_start < lot.end) {
+                of_resource[resource as usize].push(lot);
+            }
+        }
+        for lots in of_resource.iter_mut().chain(&mut of_order) {
+            lots.sort_unstable_by_key(|lot| (lot.start, lot.end));
+        }
+        Self { plan, of_resource, of_order }
+    }
+
+    /// Each time in which no lot of the order runs is charged to whatever kept back its next lot.
+    pub(super) fn account(&self, order: usize) -> Account {
+        let (wanted, lots) = (&self.plan.model.orders[order], &self.of_order[order]);
+        let first_start = lots.first().map_or(0, |lot| lot.start);
+        let mut account = Account::default();
+        account.wait(Cause::Release, wanted.release.min(first_start));
+        if let Some(&earlier) = wanted.after.iter().max_by_key(|&&earlier| self.plan.ends[earlier as usize]) {
+            account.wait(Cause::EarlierOrder(earlier), self.plan.ends[earlier as usize].min(first_start));
+        }
+        for lot in lots {
+            if let Some((resource, holder)) = self.last_holder(lot).filter(|(_, held)| held.end > account.now)
+            {
+                account.behind.insert(resource, holder.order);
+                self.pass(&mut account, lot, Cause::Busy(resource), holder.end);
+            }
+            self.pass(&mut account, lot, self.cause_of_idling(lot), lot.setup_start);
+            self.pass(&mut account, lot, Cause::Setup, lot.start);
+            self.pass(&mut account, lot, Cause::Work, lot.end);
+        }
+        account
+    }
+
+    /// Charges the time until `until` to `cause`, less that in which the lot's least available resource is down.
+    fn pass(&self, account: &mut Account, lot: &Lot, cause: Cause, until: Ticks) {
+        if until > account.now {
+            let uptime =
+                |resource| (self.plan.uptimes[resource as usize].work_between(account.now, until), resource);
+            let (up, resource) = resources(lot).map(uptime).min_by_key(|&(up, _)| up).unwrap_or_default();
+            account.charge(cause, up);
+            account.wait(Cause::Down(resource), until);
+        }
+    }
+
+    /// The resource of a lot that came free last, and the lot that held it.
+    fn last_holder(&self, lot: &Lot) -> Option<(u32, &'a Lot)> {
+        let previous = |resource: u32| {
+            let lots = &self.of_resource[resource as usize];
+            let before = lots.partition_point(|other| other.end <= lot.setup_start);
+            Some((resource, *lots[..before].last()?))
+        };
+        resources(lot)
+            .filter(|_| lot.setup_start < lot.end)
+            .filter_map(previous)
+            .max_by_key(|(_, held)| held.end)
+    }
+
+    fn cause_of_idling(&self, lot: &Lot) -> Cause {
+        let operation = &self.plan.model.route_of(lot.order as usize)[lot.step as usize];
+        if self.plan.is_pinned(lot) {
+            Cause::Pin
+        } else if operation.needs.is_empty() {
+            Cause::Other
+        } else {
+            Cause::Material
+        }
+    }
+}
+
+/// Its tools, then its machine, which so wins ties for the latest.
+pub(super) fn resources(lot: &Lot) -> impl Iterator<Item = u32> {
+    lot.tools.iter().copied().chain([lot.machine])
+}

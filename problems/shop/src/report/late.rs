@@ -1,0 +1,67 @@
+//! The table of late orders, each with what held it up.
+
+use std::cmp::Reverse;
+
+use gyre_shared::report::{Cell, Section, Table, Tone};
+
+use super::Plan;
+use super::delays::{Account, Cause, Delays};
+use crate::model::Ticks;
+
+/// The longer tail is in the schedule's files; a page needs the worst.
+const MOST_ROWS: usize = 2000;
+const CAUSES_NAMED: usize = 2;
+
+/// `late` holds each late order with its lateness.
+pub(super) fn section(plan: &Plan, late: &[(usize, Ticks)]) -> Section {
+    let mut worst = late.to_vec();
+    worst.sort_by_key(|&(_, lateness)| Reverse(lateness));
+    worst.truncate(MOST_ROWS);
+    let delays = Delays::new(plan);
+    let rows = worst.iter().map(|&(index, lateness)| {
+        let (order, end) = (&plan.model.orders[index], plan.ends[index]);
+        [
+            Cell::from(&*order.name),
+            Cell::from(&*plan.model.products[order.product as usize].name),
+            order.quantity.into(),
+            plan.instant(end - lateness),
+            plan.instant(end),
+            Cell::from(plan.units(lateness)).tone(Tone::Bad),
+            explanation(plan, &delays.account(index)).into(),
+        ]
+    });
+    let late_by = match plan.timeline.unit {
+        "" => "Late by".to_owned(),
+        unit => format!("Late by ({unit})"),
+    };
+    let table =
+        Table::new(["Order", "Product", "Quantity", "Due", "Ends", &late_by, "Held up by"]).rows(rows);
+    let which =
+        if late.len() > MOST_ROWS { format!("The {MOST_ROWS} latest") } else { "The latest first".into() };
+    Section::new("Late orders", table).about(format!("{which}, each with the two longest parts of its time."))
+}
+
+fn explanation(plan: &Plan, account: &Account) -> String {
+    let resource = |index: u32| &plan.model.resources[index as usize].name;
+    let order = |index: u32| &plan.model.orders[index as usize].name;
+    let mut causes: Vec<_> = account.times.iter().collect();
+    causes.sort_by_key(|&(_, time)| Reverse(time));
+    let phrases = causes.into_iter().take(CAUSES_NAMED).map(|(&cause, &time)| {
+        let what = match cause {
+            Cause::Release => "until its release".to_owned(),
+            Cause::EarlierOrder(earlier) => format!("waiting for order {} to end", order(earlier)),
+            Cause::Busy(busy) => {
+                format!("waiting for {}, behind order {}", resource(busy), order(account.behind[&busy]))
+            }
+            Cause::Down(down) => format!("with {} down", resource(down)),
+            Cause::Setup => "of setups".to_owned(),
+            Cause::Material => "waiting for material".to_owned(),
+            Cause::Pin => "until a pinned start".to_owned(),
+            Cause::Other => "between lots".to_owned(),
+            Cause::Work => "of its own work".to_owned(),
+        };
+        format!("{} {what}", plan.timeline.length(plan.units(time)))
+    });
+    let phrases: Vec<_> = phrases.collect();
+    if phrases.is_empty() { "it was due before the plan starts".to_owned() } else { phrases.join("; ") }
+}
