@@ -1,1 +1,79 @@
 //! Gyre, a distributed island-model optimizer for production planning.
+//!
+//! This crate is the `gyre` command. To make a binary that also solves a problem of your own, implement
+//! [`gyre_shared::Problem`] for it and let `main` return `App::new().with::<YourProblem>().run()`.
+
+mod commands;
+mod exit;
+mod logging;
+mod options;
+mod progress;
+mod result;
+mod signals;
+
+use std::process::ExitCode;
+use std::time::Instant;
+
+use clap::Parser;
+use commands::Command;
+use gyre_island::engine::Engines;
+use gyre_shared::Problem;
+use gyre_shared::catalog::Catalog;
+
+#[derive(Parser)]
+#[command(name = "gyre", version, about, max_term_width = 110)]
+#[command(after_help = "To begin:\n  gyre example mt10\n  gyre solve mt10.json --time-limit 10s")]
+struct CommandLine {
+    #[command(subcommand)]
+    command: Command,
+    #[command(flatten)]
+    logging: logging::LogOptions,
+}
+
+/// The `gyre` command, with the problems that it can solve.
+#[derive(Debug)]
+pub struct App {
+    catalog: Catalog,
+    engines: Engines,
+    /// Time limits count from here.
+    started: Instant,
+}
+
+impl App {
+    /// The command with Gyre's own problems.
+    pub fn new() -> Self {
+        Self { catalog: Catalog::default(), engines: Engines::default(), started: Instant::now() }
+    }
+
+    /// Adds a problem, in place of any of the same name.
+    #[must_use]
+    pub fn with<P: Problem>(mut self) -> Self {
+        self.catalog.add::<P>();
+        self.engines.add::<P>();
+        self
+    }
+
+    /// Does what the process's arguments ask. Islands are started as copies of this process, so `main`
+    /// should do nothing else.
+    pub fn run(self) -> ExitCode {
+        let CommandLine { command, logging } = CommandLine::parse();
+        logging.start(command.is_service());
+        // An island's network thread has little to do, and many islands may share a machine.
+        let mut builder = match command {
+            Command::Island(_) => tokio::runtime::Builder::new_current_thread(),
+            _ => tokio::runtime::Builder::new_multi_thread(),
+        };
+        let outcome = builder.worker_threads(options::cores().min(4)).enable_all().build().map(|runtime| {
+            let outcome = runtime.block_on(command.run(&self, &logging));
+            runtime.shutdown_background();
+            outcome
+        });
+        exit::conclude(outcome.unwrap_or_else(|error| Err(error.into())))
+    }
+}
+
+impl Default for App {
+    fn default() -> Self {
+        Self::new()
+    }
+}

@@ -2,7 +2,30 @@
 //!
 //! This crate serves `gyre-cli`. Its items may change in any release.
 
+mod cargo;
+mod cluster;
+mod error;
+mod handle;
+mod hub;
+mod run;
+mod service;
+mod store;
+mod submission;
+
+#[doc(hidden)]
+pub mod folder;
+#[doc(hidden)]
+pub mod http;
 #[doc(hidden)]
 pub mod record;
 #[doc(hidden)]
 pub mod report;
+
+#[doc(hidden)]
+pub use {
+    cluster::{Cluster, Processes},
+    error::Error,
+    handle::{Config, Coordinator},
+    service::Tls,
+    submission::Submission,
+};

@@ -4,3 +4,5 @@
 
 #[doc(hidden)]
 pub mod engine;
+#[doc(hidden)]
+pub mod worker;

@@ -11,6 +11,9 @@ pub use result_file::{CheckError, FrontMember, Heading};
 
 use crate::{Example, InputError, Problem, Recognition, SearchOptions, Source};
 
+/// The formats that any problem may come in, which their content always tells apart.
+const COMMON_FORMATS: [&str; 4] = ["json", "toml", "xlsx", "csv"];
+
 type Reader = fn(&Source, Option<&SearchOptions>) -> Result<Arc<dyn Instance>, InputError>;
 
 #[derive(Clone, Debug)]
@@ -75,8 +78,17 @@ impl Catalog {
         if let Some(entry) = self.0.iter().find(|entry| format.is_some_and(|f| entry.formats.contains(&f))) {
             return Ok(entry);
         }
+        if let Some(format) = format.filter(|format| !COMMON_FORMATS.contains(format)) {
+            let named = self.0.iter().find(|entry| entry.name == format);
+            return named.ok_or_else(|| {
+                let own = self.0.iter().flat_map(|entry| entry.formats);
+                let formats: Vec<&str> = own.chain(&COMMON_FORMATS).copied().collect();
+                let remedy = format!("use one of: {}", formats.join(", "));
+                source.error("--format", format!("there is no format called {format:?}"), remedy)
+            });
+        }
         let known = || self.names().join(", ");
-        if let Some(declared) = declared_problem(source) {
+        if let Some(declared) = source.declared_problem() {
             return self.0.iter().find(|entry| entry.name == declared).ok_or_else(|| {
                 let cause = format!("there is no problem called {declared:?}");
                 InputError::at(&source.name, "problem", cause, format!("use one of: {}", known()))
@@ -93,12 +105,4 @@ impl Catalog {
             )),
         }
     }
-}
-
-fn declared_problem(source: &Source) -> Option<String> {
-    #[derive(serde::Deserialize)]
-    struct Declaration {
-        problem: String,
-    }
-    serde_json::from_slice::<Declaration>(&source.files.first()?.bytes).ok().map(|found| found.problem)
 }

@@ -1,0 +1,27 @@
+//! `gyre fetch`: writes a run's result folder.
+
+use std::path::PathBuf;
+
+use super::solve::follow;
+use crate::options::DialOptions;
+use crate::result::{DEFAULT_OUT, deliver};
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// The run, as `gyre submit` printed it
+    id: u64,
+    /// The result folder
+    #[arg(long, value_name = "DIR", default_value = DEFAULT_OUT)]
+    out: PathBuf,
+    /// Show the run's progress until it is over, and not its best plan so far
+    #[arg(long)]
+    wait: bool,
+    #[command(flatten)]
+    dial: DialOptions,
+}
+
+pub async fn run(Arguments { id, out, wait, dial }: Arguments) -> anyhow::Result<()> {
+    let cluster = dial.connect()?;
+    let summary = if wait { follow(&cluster, id).await? } else { cluster.summary(id).await? };
+    deliver(&cluster, &summary, &out, None).await
+}

@@ -1,0 +1,61 @@
+//! One module for each command.
+
+mod cancel;
+mod check;
+mod coordinator;
+mod delete;
+mod example;
+mod fetch;
+mod island;
+mod runs;
+mod solve;
+mod submit;
+
+use crate::App;
+use crate::logging::LogOptions;
+
+#[derive(clap::Subcommand)]
+pub enum Command {
+    /// Solve one instance and write the result folder
+    Solve(solve::Arguments),
+    /// Recompute a result from the rules
+    Check(check::Arguments),
+    /// List the built-in examples, or write one
+    Example(example::Arguments),
+    /// Serve a queue of runs to islands and clients
+    Coordinator(coordinator::Arguments),
+    /// Search for a coordinator
+    Island(island::Arguments),
+    /// Queue a run on a coordinator and print its id
+    Submit(submit::Arguments),
+    /// List a coordinator's runs
+    Runs(runs::Arguments),
+    /// Write a run's result folder, or its best plan so far
+    Fetch(fetch::Arguments),
+    /// Stop a run, which keeps its best plan
+    Cancel(cancel::Arguments),
+    /// Remove runs that are over from a coordinator
+    Delete(delete::Arguments),
+}
+
+impl Command {
+    /// Whether it runs unattended, and so tells its story in logs.
+    pub fn is_service(&self) -> bool {
+        matches!(self, Self::Coordinator(_) | Self::Island(_))
+    }
+
+    pub async fn run(self, app: &App, logging: &LogOptions) -> anyhow::Result<()> {
+        match self {
+            Self::Solve(arguments) => solve::run(app, arguments).await,
+            Self::Check(arguments) => check::run(app, &arguments),
+            Self::Example(arguments) => example::run(app, &arguments),
+            Self::Coordinator(arguments) => coordinator::run(app, arguments).await,
+            Self::Island(arguments) => island::run(app, arguments, logging).await,
+            Self::Submit(arguments) => submit::run(arguments).await,
+            Self::Runs(arguments) => runs::run(arguments).await,
+            Self::Fetch(arguments) => fetch::run(arguments).await,
+            Self::Cancel(arguments) => cancel::run(arguments).await,
+            Self::Delete(arguments) => delete::run(arguments).await,
+        }
+    }
+}

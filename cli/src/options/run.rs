@@ -1,0 +1,125 @@
+//! The flags of a run, which are the same on every command that starts runs.
+
+use std::path::{Path, PathBuf};
+
+use gyre_coordinator::Submission;
+use gyre_coordinator::folder::RESULT;
+use gyre_shared::settings::{Settings, Span, Topology, parse_name};
+use gyre_shared::{InputError, Preset, Source};
+
+use super::read_file;
+
+#[derive(Clone, clap::Args)]
+pub struct RunOptions {
+    /// Stop after this long, reading and writing included [default without any stopping rule: 30s]
+    #[arg(long, value_name = "DURATION", help_heading = STOPPING)]
+    time_limit: Option<Span>,
+    /// Stop after this many generations on each island
+    #[arg(long, value_name = "N", help_heading = STOPPING)]
+    generations: Option<u64>,
+    /// Stop after this many evaluations on all islands together
+    #[arg(long, value_name = "N", help_heading = STOPPING)]
+    evaluations: Option<u64>,
+    /// Stop after this long without a better plan
+    #[arg(long, value_name = "DURATION", help_heading = STOPPING)]
+    stall: Option<Span>,
+    /// Stop after this many generations without a better plan
+    #[arg(long, value_name = "N", help_heading = STOPPING)]
+    stall_generations: Option<u64>,
+    /// Stop at this objective or better
+    #[arg(long, value_name = "X", allow_negative_numbers = true, help_heading = STOPPING)]
+    target: Option<f64>,
+    /// Islands [default: the cores, or on a cluster its idle workers]
+    #[arg(long, value_name = "N", help_heading = SEARCH)]
+    islands: Option<u32>,
+    /// Threads on each island [default: 1, or on a cluster each worker's own]
+    #[arg(long, value_name = "N", help_heading = SEARCH)]
+    threads: Option<u32>,
+    /// star, ring, two-way-ring, torus, hypercube, complete, random, small-world or isolated
+    #[arg(long, value_name = "NAME", help_heading = SEARCH)]
+    topology: Option<Topology>,
+    /// The seed [default: drawn, printed and recorded]
+    #[arg(long, value_name = "N", help_heading = SEARCH)]
+    seed: Option<u64>,
+    /// default, or paper for the published algorithm
+    #[arg(long, value_name = "NAME", value_parser = parse_name::<Preset>, help_heading = SEARCH)]
+    preset: Option<Preset>,
+    /// One of the problem's own options; may be repeated
+    #[arg(long = "option", value_name = "KEY=VALUE", value_parser = key_and_value, help_heading = SEARCH)]
+    options: Vec<(String, String)>,
+    /// Give the same result for the same seed on any machine; needs a stopping rule without a clock
+    #[arg(long, help_heading = SEARCH)]
+    deterministic: bool,
+    /// Start from an earlier result
+    #[arg(long, value_name = "RESULT.json", help_heading = SEARCH)]
+    initial: Option<PathBuf>,
+    /// A TOML file with any of these flags as keys, and more; a flag wins
+    #[arg(long, value_name = "FILE")]
+    config: Option<PathBuf>,
+    /// The instance's format [default: detected]
+    #[arg(long, value_name = "NAME")]
+    format: Option<String>,
+    /// The result folder [default: gyre-out]
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+}
+
+const STOPPING: &str = "Stopping (the first rule met ends the run)";
+const SEARCH: &str = "Search";
+
+fn key_and_value(text: &str) -> Result<(String, String), &'static str> {
+    text.split_once('=').map(|(key, value)| (key.trim().into(), value.trim().into())).ok_or("write KEY=VALUE")
+}
+
+impl RunOptions {
+    /// The config file's settings with the flags in their place, not yet resolved.
+    pub fn settings(&self) -> Result<Settings, InputError> {
+        let flags = self.clone();
+        let config = flags.config.as_deref().map(Settings::read).transpose()?.unwrap_or_default();
+        Ok(config.overlaid(Settings {
+            time_limit: flags.time_limit,
+            generations: flags.generations,
+            evaluations: flags.evaluations,
+            stall: flags.stall,
+            stall_generations: flags.stall_generations,
+            target: flags.target,
+            islands: flags.islands,
+            threads: flags.threads,
+            topology: flags.topology,
+            seed: flags.seed,
+            preset: flags.preset,
+            deterministic: flags.deterministic.then_some(true),
+            initial: flags.initial,
+            format: flags.format,
+            out: flags.out,
+            options: flags.options.into_iter().collect(),
+            ..Settings::default()
+        }))
+    }
+
+    /// The instance at a path, in the format that the settings name.
+    pub fn source(&self, path: &Path) -> Result<Source, InputError> {
+        Source::load(path, self.settings()?.format)
+    }
+
+    /// The text of the result to start from.
+    pub fn initial(&self) -> Result<Option<Vec<u8>>, InputError> {
+        self.settings()?.initial.as_deref().map(read_result).transpose()
+    }
+
+    /// A run of the instance at a path.
+    pub fn submission(&self, path: &Path) -> Result<Submission, InputError> {
+        let settings = self.settings()?;
+        Ok(Submission { initial: self.initial()?, ..Submission::new(self.source(path)?, settings) })
+    }
+}
+
+/// The text of a result.json, or of the one in a result folder, as UTF-8 however it was saved.
+pub fn read_result(path: &Path) -> Result<Vec<u8>, InputError> {
+    let path = if path.is_dir() { &path.join(RESULT) } else { path };
+    let bytes = read_file(path)?;
+    if bytes.starts_with(b"{") && !bytes.starts_with(b"{\0") && str::from_utf8(&bytes).is_ok() {
+        return Ok(bytes);
+    }
+    Ok(Source::from_bytes(path.display().to_string(), bytes).text()?.into_owned().into_bytes())
+}

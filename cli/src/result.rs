@@ -1,0 +1,100 @@
+//! Puts a run's result folder on this machine, and tells the user of it.
+
+use std::path::Path;
+
+use gyre_coordinator::record::RunSummary;
+use gyre_coordinator::{Cluster, folder};
+use gyre_shared::InputError;
+
+use crate::exit::{error_of, note, say};
+use crate::progress::number;
+
+/// The result folder when none is named.
+pub const DEFAULT_OUT: &str = "gyre-out";
+
+fn is_same(a: &Path, b: &Path) -> bool {
+    a.canonicalize().is_ok_and(|a| b.canonicalize().is_ok_and(|b| a == b))
+}
+
+/// Finds out before a run, and not after it, that its result could not be written.
+pub fn check_out(out: &Path, instance: &Path) -> Result<(), InputError> {
+    let refused = |cause: String| {
+        InputError::at(out.display().to_string(), "", cause, "name another folder with --out")
+    };
+    if is_same(out, instance) {
+        return Err(refused("this is the instance itself".into()));
+    }
+    let nearest = out.ancestors().find(|folder| folder.exists()).unwrap_or(Path::new("."));
+    tempfile::tempfile_in(nearest)
+        .map(drop)
+        .map_err(|error| refused(format!("the result cannot be written here: {error}")))
+}
+
+/// Writes the best plan so far, but never over the `instance`, and prints the summary.
+pub async fn deliver(
+    cluster: &Cluster,
+    run: &RunSummary,
+    out: &Path,
+    instance: Option<&Path>,
+) -> anyhow::Result<()> {
+    if let Some(failure) =
+        run.failure.clone().filter(|failure| failure.is_bad_input || run.objective.is_none())
+    {
+        return Err(error_of(failure));
+    }
+    let mut files = cluster.files(run.id).await?;
+    for (name, _) in
+        files.iter_mut().filter(|(name, _)| instance.is_some_and(|path| is_same(&out.join(name), path)))
+    {
+        note(format_args!("warning: {name} is the instance, so the result's is called result-{name}"));
+        name.insert_str(0, "result-");
+    }
+    folder::write(out, &files)?;
+    let names: Vec<&str> = files.iter().rev().map(|(name, _)| name.as_str()).collect();
+    run.warnings.iter().for_each(|warning| note(format_args!("warning: {warning}")));
+    warn_of_missing_workbook(out, &files);
+    summarise(run);
+    say(format_args!("Wrote        {}: {}", out.display(), names.join(", ")));
+    run.failure.clone().map_or(Ok(()), |failure| Err(error_of(failure)))
+}
+
+/// The first file is the plan's main table, after which the workbook is named.
+fn warn_of_missing_workbook(out: &Path, files: &[(String, Vec<u8>)]) {
+    let Some(table) = files.first().and_then(|(name, _)| name.strip_suffix(".csv")) else { return };
+    if table != "migrations" && !files.iter().any(|(name, _)| name.ends_with(".xlsx")) {
+        let stale = if out.join(format!("{table}.xlsx")).exists() {
+            "; the one there is from an earlier run"
+        } else {
+            ""
+        };
+        note(format_args!(
+            "note: {table}.xlsx is only written for up to {} rows{stale}",
+            folder::MOST_WORKBOOK_ROWS
+        ));
+    }
+}
+
+fn summarise(run: &RunSummary) {
+    say(format_args!("Objective    {}", run.objective.map(number).unwrap_or_default()));
+    if let Some(bound) = run.lower_bound {
+        let gap = match run.gap_percent() {
+            Some(0.0) => " (optimal)".into(),
+            gap => gap.map(|gap| format!(" (gap {gap:.2} %)")).unwrap_or_default(),
+        };
+        say(format_args!("Lower bound  {}{gap}", number(bound)));
+    }
+    if let Some(volume) = run.hypervolume {
+        say(format_args!("Hypervolume  {volume:.4}"));
+    }
+    match &run.stopped_by {
+        Some(rule) => say(format_args!("Stopped by   {rule}, after {:.2} s", run.seconds)),
+        None => say(format_args!("Best so far  after {:.2} s; the run is {}", run.seconds, run.state)),
+    }
+    let RunSummary { seed, islands, evaluations, migrants_accepted, migrants_sent, .. } = run;
+    say(format_args!("Search       seed {seed}, {}, {evaluations} evaluations", count_islands(*islands)));
+    say(format_args!("Migrants     {migrants_accepted} accepted of {migrants_sent} sent"));
+}
+
+pub fn count_islands(islands: u32) -> String {
+    format!("{islands} island{}", if islands == 1 { "" } else { "s" })
+}

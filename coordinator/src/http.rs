@@ -1,0 +1,54 @@
+//! What a coordinator serves over HTTP: its health, its metrics and the panel.
+
+use std::fmt::Write;
+
+use axum::Router;
+use axum::extract::State;
+use axum::http::{HeaderMap, StatusCode, header};
+use axum::response::{IntoResponse, Response};
+use axum::routing::get;
+use tokio::net::TcpListener;
+
+use crate::Coordinator;
+use crate::service::bearer;
+
+/// Serves HTTP until it is dropped.
+pub async fn serve(coordinator: Coordinator, listener: TcpListener) -> std::io::Result<()> {
+    let router = Router::new()
+        .route("/healthz", get(|| async { "ok\n" }))
+        .route("/metrics", get(metrics))
+        .with_state(coordinator);
+    axum::serve(listener, router).await
+}
+
+async fn metrics(State(coordinator): State<Coordinator>, headers: HeaderMap) -> Response {
+    let shown = headers.get(header::AUTHORIZATION).and_then(|value| bearer(value.to_str().ok()?));
+    if !coordinator.admits(shown) {
+        let challenge = [(header::WWW_AUTHENTICATE, "Bearer")];
+        return (StatusCode::UNAUTHORIZED, challenge, "send the token as \"Authorization: Bearer TOKEN\"\n")
+            .into_response();
+    }
+    let (totals, workers, queued, running) = coordinator.with_hub(|hub| {
+        let running = hub.runs.values().filter(|run| run.is_under_way()).count();
+        (hub.totals(), hub.workers(), hub.queued(), running)
+    });
+    let busy = workers.iter().filter(|worker| worker.run.is_some()).count();
+    let metrics = [
+        ("workers", "Connected workers.", workers.len() as u64),
+        ("workers_busy", "Workers that have an island.", busy as u64),
+        ("runs_queued", "Runs that wait for islands.", queued as u64),
+        ("runs_running", "Runs under way.", running as u64),
+        ("runs_ended_total", "Runs that finished, failed or were cancelled.", totals.runs_ended),
+        ("workers_lost_total", "Workers that left, died or fell silent.", totals.workers_lost),
+        ("evaluations_total", "Evaluations on all islands.", totals.evaluations),
+        ("migrants_sent_total", "Migrants sent.", totals.migrants_sent),
+        ("migrants_accepted_total", "Migrants that joined a population.", totals.migrants_accepted),
+        ("rejected_total", "Plans and migrants that were corrupt, stale or wrongly scored.", totals.rejected),
+    ];
+    let mut text = String::new();
+    for (name, help, value) in metrics {
+        let kind = if name.ends_with("_total") { "counter" } else { "gauge" };
+        _ = writeln!(text, "# HELP gyre_{name} {help}\n# TYPE gyre_{name} {kind}\ngyre_{name} {value}");
+    }
+    ([(header::CONTENT_TYPE, "text/plain; version=0.0.4")], text).into_response()
+}

@@ -1,0 +1,251 @@
+//! What a coordinator keeps in SQLite, so that a crash loses nothing that anyone was told.
+
+mod schema;
+#[cfg(test)]
+mod tests;
+
+use std::fs::{self, File, TryLockError};
+use std::path::Path;
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use bytes::Bytes;
+use gyre_proto::v1::{Individual, Instance};
+use prost::Message;
+use rusqlite::{Connection, OptionalExtension, Row, params};
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+use crate::Error;
+use crate::record::{Migration, RunId, RunRecord, RunSummary};
+use crate::run::Bookmark;
+
+/// The state of a run, or the parts of it that have changed.
+#[derive(Clone, Debug, Default)]
+pub struct Snapshot {
+    pub record: RunRecord,
+    pub bookmark: Bookmark,
+    /// The best and then the front, if they have changed.
+    pub plans: Option<Vec<Individual>>,
+    pub checkpoints: Vec<(u32, Bytes)>,
+    /// Those since the last snapshot.
+    pub migrations: Vec<Migration>,
+}
+
+pub struct Store {
+    connection: Mutex<Connection>,
+    /// Held for as long as the store is open. A store in memory has none.
+    lock: Option<File>,
+}
+
+impl Store {
+    /// Opens the store in a folder, or one in memory.
+    pub fn open(folder: Option<&Path>) -> Result<Self, Error> {
+        let lock = folder.map(lock).transpose()?;
+        let mut connection = match folder {
+            Some(folder) => Connection::open(folder.join("gyre.sqlite"))?,
+            None => Connection::open_in_memory()?,
+        };
+        connection.execute_batch(
+            "PRAGMA auto_vacuum = FULL; PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL;
+             PRAGMA journal_size_limit = 16000000; PRAGMA foreign_keys = ON;",
+        )?;
+        schema::upgrade(&mut connection)?;
+        Ok(Self { connection: Mutex::new(connection), lock })
+    }
+
+    pub fn is_durable(&self) -> bool {
+        self.lock.is_some()
+    }
+
+    pub fn connection(&self) -> MutexGuard<'_, Connection> {
+        self.connection.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// The run that a request key stands for.
+    pub fn run_with_key(&self, key: Option<&str>) -> Result<Option<RunId>, Error> {
+        let query = "SELECT id FROM runs WHERE request_key = ? AND state NOT IN ('cancelled', 'failed')";
+        let id: Option<i64> = self.connection().query_row(query, [key], |row| row.get(0)).optional()?;
+        Ok(id.map(i64::cast_unsigned))
+    }
+
+    /// Adds a run, and writes its number into the snapshot.
+    pub fn add(
+        &self,
+        snapshot: &mut Snapshot,
+        key: Option<&str>,
+        instance: &Instance,
+        initial: Option<&[u8]>,
+    ) -> Result<(), Error> {
+        let mut connection = self.connection();
+        let transaction = connection.transaction()?;
+        transaction.execute("INSERT INTO runs VALUES (NULL, ?, '', '', '', '')", [key])?;
+        let id = transaction.last_insert_rowid();
+        transaction.execute(
+            "INSERT INTO instances VALUES (?, ?, ?)",
+            params![id, instance.encode_to_vec(), initial],
+        )?;
+        snapshot.record.summary.id = id.cast_unsigned();
+        write(&transaction, snapshot)?;
+        Ok(transaction.commit()?)
+    }
+
+    /// Saves all of a snapshot or none of it.
+    pub fn save(&self, snapshot: &Snapshot) -> Result<(), Error> {
+        let mut connection = self.connection();
+        let transaction = connection.transaction()?;
+        write(&transaction, snapshot)?;
+        Ok(transaction.commit()?)
+    }
+
+    /// The runs that were queued or under way when the coordinator stopped.
+    pub fn unfinished(&self) -> Result<Vec<Snapshot>, Error> {
+        let query = "SELECT id, bookmark FROM runs WHERE state IN ('queued', 'running') ORDER BY id";
+        let runs = self.rows(query, [], |row| Ok((row.get::<_, i64>(0)?, row.get::<_, String>(1)?)))?;
+        let snapshot = |(id, bookmark): (i64, String)| {
+            let (record, plans) = self.record_and_plans(id.cast_unsigned())?;
+            let checkpoints =
+                self.rows("SELECT island, state FROM checkpoints WHERE run = ?", [id], |row| {
+                    Ok((row.get(0)?, row.get::<_, Vec<u8>>(1)?.into()))
+                })?;
+            Ok(Snapshot {
+                record,
+                bookmark: parse(&bookmark)?,
+                plans: Some(plans),
+                checkpoints,
+                migrations: Vec::new(),
+            })
+        };
+        runs.into_iter().map(snapshot).collect()
+    }
+
+    /// Every run, newest first.
+    pub fn summaries(&self) -> Result<Vec<RunSummary>, Error> {
+        let texts: Vec<String> =
+            self.rows("SELECT summary FROM runs ORDER BY id DESC", [], |row| row.get(0))?;
+        texts.iter().map(|text| parse(text)).collect()
+    }
+
+    pub fn record(&self, id: RunId) -> Result<RunRecord, Error> {
+        let text: String = self.one_row("SELECT record FROM runs WHERE id = ?", id, |row| row.get(0))?;
+        parse(&text)
+    }
+
+    pub fn record_and_plans(&self, id: RunId) -> Result<(RunRecord, Vec<Individual>), Error> {
+        let query = "SELECT individual FROM plans WHERE run = ? ORDER BY place";
+        let blobs: Vec<Vec<u8>> = self.rows(query, [id.cast_signed()], |row| row.get(0))?;
+        Ok((self.record(id)?, blobs.into_iter().map(decode).collect::<Result<_, _>>()?))
+    }
+
+    /// The instance and the result to start from.
+    pub fn input(&self, id: RunId) -> Result<(Instance, Option<Bytes>), Error> {
+        let (instance, initial): (Vec<u8>, Option<Vec<u8>>) =
+            self.one_row("SELECT instance, initial FROM instances WHERE run = ?", id, |row| {
+                Ok((row.get(0)?, row.get(1)?))
+            })?;
+        Ok((decode(instance)?, initial.map(Into::into)))
+    }
+
+    /// The first migrations of a run.
+    pub fn migrations(&self, id: RunId, most: u32) -> Result<Vec<Migration>, Error> {
+        let query = "SELECT seconds, sender, receiver, objective, outcome FROM migrations
+                     WHERE run = ? ORDER BY rowid LIMIT ?";
+        self.rows(query, params![id.cast_signed(), most], |row| {
+            let objective = row.get::<_, Option<f64>>(3)?.unwrap_or_default();
+            Ok(Migration {
+                seconds: row.get(0)?,
+                from: row.get(1)?,
+                to: row.get(2)?,
+                objective,
+                outcome: row.get(4)?,
+            })
+        })
+    }
+
+    pub fn delete(&self, id: RunId) -> Result<(), Error> {
+        match self.connection().execute("DELETE FROM runs WHERE id = ?", [id.cast_signed()])? {
+            0 => Err(Error::NotFound(id)),
+            _ => Ok(()),
+        }
+    }
+
+    fn rows<T>(
+        &self,
+        query: &str,
+        parameters: impl rusqlite::Params,
+        read: impl FnMut(&Row<'_>) -> rusqlite::Result<T>,
+    ) -> Result<Vec<T>, Error> {
+        Ok(self.connection().prepare_cached(query)?.query_map(parameters, read)?.collect::<Result<_, _>>()?)
+    }
+
+    fn one_row<T>(
+        &self,
+        query: &str,
+        id: RunId,
+        read: impl FnMut(&Row<'_>) -> rusqlite::Result<T>,
+    ) -> Result<T, Error> {
+        self.rows(query, [id.cast_signed()], read)?.pop().ok_or(Error::NotFound(id))
+    }
+}
+
+fn lock(folder: &Path) -> Result<File, Error> {
+    let unusable = |error| Error::Store(format!("cannot use the state folder {}: {error}", folder.display()));
+    fs::create_dir_all(folder).map_err(unusable)?;
+    let file = File::create(folder.join("lock")).map_err(unusable)?;
+    match file.try_lock() {
+        Ok(()) => Ok(file),
+        Err(TryLockError::Error(error)) => Err(unusable(error)),
+        Err(TryLockError::WouldBlock) => Err(Error::Refused(format!(
+            "another coordinator is using the state folder {}; stop it, or give this one its own --state",
+            folder.display()
+        ))),
+    }
+}
+
+fn write(connection: &Connection, snapshot: &Snapshot) -> Result<(), Error> {
+    let (record, summary) = (&snapshot.record, &snapshot.record.summary);
+    let id = summary.id.cast_signed();
+    connection
+        .prepare_cached("UPDATE runs SET state = ?, summary = ?, bookmark = ?, record = ? WHERE id = ?")?
+        .execute(params![
+            summary.state.to_string(),
+            json(summary)?,
+            json(&snapshot.bookmark)?,
+            json(record)?,
+            id
+        ])?;
+    if let Some(plans) = &snapshot.plans {
+        connection.execute("DELETE FROM plans WHERE run = ?", [id])?;
+        let mut insert = connection.prepare_cached("INSERT INTO plans VALUES (?, ?, ?)")?;
+        for (place, plan) in (0..).zip(plans) {
+            insert.execute(params![id, place, plan.encode_to_vec()])?;
+        }
+    }
+    let mut insert = connection.prepare_cached("INSERT OR REPLACE INTO checkpoints VALUES (?, ?, ?)")?;
+    for (island, state) in &snapshot.checkpoints {
+        insert.execute(params![id, island, &state[..]])?;
+    }
+    let mut insert = connection.prepare_cached("INSERT INTO migrations VALUES (?, ?, ?, ?, ?, ?)")?;
+    for Migration { seconds, from, to, objective, outcome } in &snapshot.migrations {
+        insert.execute(params![id, seconds, from, to, objective, outcome])?;
+    }
+    if summary.state.is_over() {
+        connection.execute("DELETE FROM checkpoints WHERE run = ?", [id])?;
+    }
+    Ok(())
+}
+
+fn damaged(error: impl std::fmt::Display) -> Error {
+    Error::Store(format!("a stored run is damaged: {error}"))
+}
+
+fn json(value: &impl Serialize) -> Result<String, Error> {
+    serde_json::to_string(value).map_err(damaged)
+}
+
+fn parse<T: DeserializeOwned>(text: &str) -> Result<T, Error> {
+    serde_json::from_str(text).map_err(damaged)
+}
+
+fn decode<T: Message + Default>(blob: Vec<u8>) -> Result<T, Error> {
+    T::decode(Bytes::from(blob)).map_err(damaged)
+}

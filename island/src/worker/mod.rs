@@ -1,0 +1,181 @@
+//! The process that dials a coordinator and runs the islands that it is given.
+
+mod crew;
+mod mailbox;
+mod search;
+
+use std::hash::{BuildHasher, RandomState};
+use std::pin::{Pin, pin};
+use std::time::Duration;
+
+use crew::Crew;
+use gyre_proto::v1::islands_client::IslandsClient;
+use gyre_proto::v1::{Dispatch, Hello, Order, dispatch, order};
+use gyre_proto::{Dial, MESSAGE_LIMIT, VERSION, explain};
+use gyre_shared::{InputError, Random};
+use tokio::sync::mpsc;
+use tokio::time::{Instant, sleep, sleep_until, timeout};
+use tokio_stream::wrappers::ReceiverStream;
+use tonic::{Code, Status, Streaming};
+
+use crate::engine::Engines;
+
+const FIRST_BACKOFF: Duration = Duration::from_millis(50);
+const LONGEST_BACKOFF: Duration = Duration::from_secs(2);
+const WELCOME_TIMEOUT: Duration = Duration::from_secs(20);
+/// How long a worker that is told to exit tries to hand in its islands.
+const FAREWELL_TIMEOUT: Duration = Duration::from_secs(10);
+
+/// Why a worker cannot go on.
+#[derive(Debug, thiserror::Error)]
+pub enum WorkerError {
+    /// The address or a certificate is unusable.
+    #[error(transparent)]
+    Dial(#[from] InputError),
+    /// The token, a certificate or the version does not match.
+    #[error("cannot join {url}: {reason}")]
+    Refused {
+        /// The coordinator.
+        url: String,
+        /// What does not match.
+        reason: String,
+    },
+}
+
+/// One connection to the coordinator.
+struct Link {
+    dispatches: mpsc::Sender<Dispatch>,
+    orders: Streaming<Order>,
+    heartbeat: Duration,
+}
+
+/// Works for a coordinator until `exit` resolves, through any number of runs and broken connections.
+pub async fn serve(
+    dial: &Dial,
+    engines: Engines,
+    threads: usize,
+    exit: impl Future<Output = ()>,
+) -> Result<(), WorkerError> {
+    let hello = Hello {
+        version: VERSION.into(),
+        id: RandomState::new().hash_one(std::process::id()),
+        name: worker_name(),
+        threads: threads as u32,
+        problems: engines.names().map(Into::into).collect(),
+        tickets: Vec::new(),
+    };
+    let (mut crew, mut exit) = (Crew::new(engines, threads), pin!(exit));
+    let (mut jitter, mut backoff) = (Random::new(hello.id), Duration::ZERO);
+    loop {
+        let hello = Hello { tickets: crew.tickets(), ..hello.clone() };
+        let attempt = async {
+            sleep(backoff.mul_f64(0.5 + jitter.unit() / 2.0)).await;
+            join(dial, hello).await
+        };
+        let joined = tokio::select! {
+            joined = attempt => joined?,
+            () = &mut exit => return Ok(()),
+        };
+        match joined {
+            Ok(link) => {
+                tracing::info!(coordinator = dial.url, "joined");
+                crew.repeat_news();
+                let Err(reason) = link.work(&mut crew, exit.as_mut()).await else { return Ok(()) };
+                tracing::warn!(reason, "cut off from the coordinator; searching on and reconnecting");
+                backoff = FIRST_BACKOFF;
+            }
+            Err(reason) => {
+                if backoff.is_zero() {
+                    tracing::warn!(coordinator = dial.url, reason, "waiting for the coordinator");
+                }
+                backoff = (2 * backoff).clamp(FIRST_BACKOFF, LONGEST_BACKOFF);
+            }
+        }
+    }
+}
+
+fn worker_name() -> String {
+    let host = std::env::var("HOSTNAME").or_else(|_| std::fs::read_to_string("/etc/hostname"));
+    format!("{}:{}", host.as_deref().map_or("worker", str::trim), std::process::id())
+}
+
+/// The inner error is one that may pass.
+async fn join(dial: &Dial, hello: Hello) -> Result<Result<Link, String>, WorkerError> {
+    let mut client = IslandsClient::new(dial.connection()?).max_decoding_message_size(MESSAGE_LIMIT);
+    let (dispatches, outbound) = mpsc::channel(1);
+    let greeting = async {
+        _ = dispatches.send(Dispatch { body: Some(dispatch::Body::Hello(hello)) }).await;
+        let mut orders = client.join(ReceiverStream::new(outbound)).await?.into_inner();
+        match orders.message().await?.and_then(|order| order.body) {
+            Some(order::Body::Welcome(welcome)) => {
+                Ok(Link { dispatches, orders, heartbeat: seconds(welcome.heartbeat_seconds) })
+            }
+            _ => Err(Status::unavailable("the coordinator sent no welcome")),
+        }
+    };
+    let outcome = timeout(WELCOME_TIMEOUT, greeting).await;
+    match outcome.unwrap_or_else(|_| Err(Status::unavailable("the coordinator does not answer"))) {
+        Ok(link) => Ok(Ok(link)),
+        Err(status) => {
+            let reason = explain(&status);
+            let is_final = matches!(status.code(), Code::Unauthenticated | Code::FailedPrecondition)
+                || gyre_proto::is_about_certificates(&reason);
+            if is_final {
+                Err(WorkerError::Refused { url: dial.url.clone(), reason })
+            } else {
+                Ok(Err(reason))
+            }
+        }
+    }
+}
+
+/// A duration from the wire, where it could be any number.
+fn seconds(value: f64) -> Duration {
+    const CENTURY: f64 = 3.2e9;
+    Duration::try_from_secs_f64(value.clamp(0.0, CENTURY)).unwrap_or_default()
+}
+
+impl Link {
+    /// Passes orders and news until the worker must exit, or fails when the connection does.
+    async fn work(
+        mut self,
+        crew: &mut Crew,
+        mut exit: Pin<&mut impl Future<Output = ()>>,
+    ) -> Result<(), String> {
+        let mut next_heartbeat = Instant::now() + self.heartbeat;
+        loop {
+            let next_dispatch = async {
+                let permit = self.dispatches.reserve().await.ok()?;
+                let body = tokio::select! {
+                    news = crew.next_news() => Some(dispatch::Body::News(news)),
+                    () = sleep_until(next_heartbeat) => None,
+                };
+                permit.send(Dispatch { body });
+                Some(())
+            };
+            let order = tokio::select! {
+                order = self.orders.message() => order.map_err(|status| explain(&status))?,
+                Some(()) = next_dispatch => {
+                    next_heartbeat = Instant::now() + self.heartbeat;
+                    continue;
+                }
+                () = &mut exit => break,
+            };
+            crew.obey(order.ok_or("the coordinator closed the connection")?);
+        }
+        _ = timeout(FAREWELL_TIMEOUT, self.take_leave(crew)).await;
+        Ok(())
+    }
+
+    async fn take_leave(self, crew: &mut Crew) {
+        let Self { dispatches, mut orders, .. } = self;
+        crew.disband();
+        while !crew.tickets().is_empty() {
+            let body = Some(dispatch::Body::News(crew.next_news().await));
+            _ = dispatches.send(Dispatch { body }).await;
+        }
+        // The coordinator closes its side once it has read all of ours.
+        drop(dispatches);
+        while let Ok(Some(_)) = orders.message().await {}
+    }
+}
