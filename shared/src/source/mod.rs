@@ -1,5 +1,7 @@
 //! A user's input, as bytes that can cross the wire.
 
+#[doc(hidden)]
+pub mod convert;
 mod kind;
 mod load;
 mod names;
@@ -7,6 +9,7 @@ mod structured;
 #[cfg(test)]
 mod tests;
 pub(crate) mod text;
+mod value;
 
 use serde::{Deserialize, Serialize};
 

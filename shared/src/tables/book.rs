@@ -90,6 +90,15 @@ impl Book {
         }
     }
 
+    /// Whether every required sheet and column is there. If not, checking the records against each other
+    /// would bury that fault under its consequences.
+    pub fn is_complete(&self) -> bool {
+        let is_missing =
+            |field: &Field| field.index.is_none() && field.column.is_some_and(|column| column.is_required);
+        let is_expected = |page: &&Page| page.sheet.is_required || !page.grid.lines.is_empty();
+        !self.pages.iter().filter(is_expected).any(|page| page.fields.iter().any(is_missing))
+    }
+
     /// The records of a sheet; none if it is absent.
     pub fn rows<'a>(&'a self, sheet: &str) -> impl ExactSizeIterator<Item = Row<'a>> + use<'a> {
         let page = self.page(sheet);

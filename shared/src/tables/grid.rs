@@ -4,7 +4,7 @@ use std::cell::LazyCell;
 
 use super::{Cell, csv, workbook};
 use crate::source::{Kind, SourceFile, text};
-use crate::{CellPosition, Fault, Source};
+use crate::{CellPosition, Fault, InputError, Source};
 
 /// The most cells in one input, counting each row up to its last filled cell.
 const MAX_CELLS: usize = 30_000_000;
@@ -94,6 +94,27 @@ pub(super) struct Wanted<'a> {
     pub sheet: &'a dyn Fn(&str) -> bool,
     /// Whether this is the name of a column or a setting.
     pub name: &'a dyn Fn(&str) -> bool,
+}
+
+/// The name and the rows of every sheet, title rows and empty rows included, whatever faults they have.
+#[allow(clippy::type_complexity)]
+pub fn grids(source: &Source) -> Result<Vec<(String, Vec<Vec<Cell>>)>, InputError> {
+    let is_word = |text: &str| text.starts_with(char::is_alphabetic) && !text.contains([',', ';', '\t', '|']);
+    let mut room = Room::default();
+    let rows_of = |grid: Grid| {
+        let mut rows = Vec::new();
+        for line in grid.lines {
+            while rows.len() + 1 < line.number {
+                room.take(1)?;
+                rows.push(Vec::new());
+            }
+            rows.push(line.cells);
+        }
+        Ok((grid.name, rows))
+    };
+    read(source, &Wanted { sheet: &|_| true, name: &is_word })
+        .and_then(|grids| grids.into_iter().map(rows_of).collect())
+        .map_err(|fault| InputError::new(&source.name, vec![fault]))
 }
 
 /// Every sheet of a source.

@@ -40,7 +40,10 @@ mod xlsx;
 pub use book::Book;
 pub(crate) use book::declared_problem;
 pub use cell::Cell;
+#[doc(hidden)]
+pub use grid::grids;
 pub use row::{Moment, Row};
 pub use schema::{Column, Sheet};
 pub use table::Table;
+pub use workbook::MAX_UNZIPPED;
 pub use xlsx::to_xlsx;

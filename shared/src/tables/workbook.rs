@@ -13,7 +13,7 @@ use crate::source::{SourceFile, is_table_name};
 use crate::{Fault, Source};
 
 /// The most bytes that a workbook may unzip to.
-const MAX_UNZIPPED: u64 = 1 << 30;
+pub const MAX_UNZIPPED: u64 = 1 << 30;
 /// Stands for a formula that was saved without its result.
 pub(super) const UNCALCULATED: &str = "#UNCALCULATED!";
 
