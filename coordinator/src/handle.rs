@@ -18,7 +18,7 @@ use crate::cargo::Cargo;
 use crate::error::unblock;
 use crate::hub::{Hub, KEPT_READY};
 use crate::record::{RunId, RunRecord, RunSummary, WorkerRecord};
-use crate::run::{Run, Stop};
+use crate::run::{Chore, Run, Stop};
 use crate::store::Store;
 use crate::{Error, Submission, folder};
 
@@ -80,14 +80,16 @@ impl Coordinator {
         let value = act(&mut hub);
         let chores = std::mem::take(&mut hub.chores);
         drop(hub);
-        for (id, chore) in chores {
-            let this = self.clone();
-            tokio::spawn(async move {
-                let outcome = this.unblock(|shared| chore.perform(&shared.catalog, &shared.store)).await;
-                this.with_hub(|hub| hub.complete(id, outcome));
-            });
-        }
+        chores.into_iter().for_each(|(id, chore)| self.start_chore(id, chore));
         value
+    }
+
+    fn start_chore(&self, id: RunId, chore: Chore) {
+        let this = self.clone();
+        tokio::spawn(async move {
+            let outcome = this.unblock(|shared| chore.perform(&shared.catalog, &shared.store)).await;
+            this.with_hub(|hub| hub.complete(id, outcome));
+        });
     }
 
     async fn unblock<T: Send + 'static>(
