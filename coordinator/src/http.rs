@@ -12,12 +12,17 @@ use tokio::net::TcpListener;
 use crate::Coordinator;
 use crate::service::bearer;
 
-/// Serves HTTP until it is dropped.
-pub async fn serve(coordinator: Coordinator, listener: TcpListener) -> std::io::Result<()> {
+/// Serves HTTP until it is dropped. `hosts` are the names that the panel answers to, beside localhost.
+pub async fn serve(
+    coordinator: Coordinator,
+    listener: TcpListener,
+    hosts: Vec<String>,
+) -> std::io::Result<()> {
     let router = Router::new()
         .route("/healthz", get(|| async { "ok\n" }))
         .route("/metrics", get(metrics))
-        .with_state(coordinator);
+        .with_state(coordinator.clone())
+        .merge(crate::panel::router(coordinator, hosts));
     axum::serve(listener, router).await
 }
 

@@ -7,6 +7,7 @@ mod cluster;
 mod error;
 mod handle;
 mod hub;
+mod panel;
 mod run;
 mod service;
 mod store;

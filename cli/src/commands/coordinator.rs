@@ -27,6 +27,9 @@ pub struct Arguments {
     /// Where to serve the panel, /metrics and /healthz
     #[arg(long, value_name = "ADDR", value_parser = address)]
     http: Option<SocketAddr>,
+    /// A host name that the panel answers to, beside localhost and IP addresses; may be repeated
+    #[arg(long, value_name = "NAME", requires = "http")]
+    http_host: Vec<String>,
     /// Take a worker for dead after this long without a word
     #[arg(long, value_name = "DURATION", default_value = "10s")]
     heartbeat_timeout: Span,
@@ -58,16 +61,8 @@ pub fn address(text: &str) -> Result<SocketAddr, &'static str> {
 
 pub async fn run(app: &App, arguments: Arguments) -> anyhow::Result<()> {
     let (token, interrupted) = (arguments.token.token()?, interruption());
-    let exposed =
-        arguments.http.into_iter().chain([arguments.listen]).find(|address| !address.ip().is_loopback());
-    if let Some(address) = exposed.filter(|_| token.is_none() && !arguments.insecure) {
-        let remedy = "set a token with GYRE_TOKEN or --token-file, or accept that with --insecure";
-        bail!(InputError::at(
-            address.to_string(),
-            "",
-            "anyone who can reach this address could use it",
-            remedy
-        ));
+    if token.is_none() && !arguments.insecure {
+        refuse_exposure(arguments.http.into_iter().chain([arguments.listen]))?;
     }
     if arguments.heartbeat_timeout.seconds() < 0.1 {
         bail!(InputError::at(
@@ -94,7 +89,7 @@ pub async fn run(app: &App, arguments: Arguments) -> anyhow::Result<()> {
         let Some(listener) = http_listener else { return std::future::pending().await };
         let address = listener.local_addr()?;
         tracing::info!(url = %format_args!("http://{address}"), "serving HTTP");
-        http::serve(coordinator.clone(), listener).await
+        http::serve(coordinator.clone(), listener, arguments.http_host).await
     };
     tokio::select! {
         served = coordinator.clone().serve(listener, tls) => served?,
@@ -103,6 +98,15 @@ pub async fn run(app: &App, arguments: Arguments) -> anyhow::Result<()> {
     }
     coordinator.drain().await;
     Ok(())
+}
+
+/// For a server without a token: refuses any address beyond loopback.
+pub fn refuse_exposure(addresses: impl IntoIterator<Item = SocketAddr>) -> Result<(), InputError> {
+    let Some(address) = addresses.into_iter().find(|address| !address.ip().is_loopback()) else {
+        return Ok(());
+    };
+    let remedy = "set a token with GYRE_TOKEN or --token-file, or accept that with --insecure";
+    Err(InputError::at(address.to_string(), "", "anyone who can reach this address could use it", remedy))
 }
 
 pub fn bind(address: SocketAddr) -> anyhow::Result<TcpListener> {

@@ -10,6 +10,7 @@ mod island;
 mod runs;
 mod solve;
 mod submit;
+mod ui;
 
 use crate::App;
 use crate::logging::LogOptions;
@@ -22,6 +23,8 @@ pub enum Command {
     Check(check::Arguments),
     /// List the built-in examples, or write one
     Example(example::Arguments),
+    /// Plan in the browser: start the panel and islands on this machine
+    Ui(ui::Arguments),
     /// Serve a queue of runs to islands and clients
     Coordinator(coordinator::Arguments),
     /// Search for a coordinator
@@ -49,6 +52,7 @@ impl Command {
             Self::Solve(arguments) => solve::run(app, arguments).await,
             Self::Check(arguments) => check::run(app, &arguments),
             Self::Example(arguments) => example::run(app, &arguments),
+            Self::Ui(arguments) => ui::run(app, arguments).await,
             Self::Coordinator(arguments) => coordinator::run(app, arguments).await,
             Self::Island(arguments) => island::run(app, arguments, logging).await,
             Self::Submit(arguments) => submit::run(arguments).await,

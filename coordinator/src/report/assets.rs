@@ -8,7 +8,6 @@ macro_rules! embed {
         &[$(($path, include_str!(concat!(env!("CARGO_MANIFEST_DIR"), "/assets/", $path)))),*]
     };
 }
-#[allow(unused_imports)]
 pub(crate) use embed;
 
 pub(crate) const LOGO: &str = include_str!("../../assets/logo.svg");

@@ -41,6 +41,16 @@ const MIGRATIONS: &[&str] = &["
         outcome TEXT NOT NULL
     );
     CREATE INDEX migrations_by_run ON migrations (run);
+    CREATE TABLE scenarios (
+        id INTEGER PRIMARY KEY AUTOINCREMENT,
+        name TEXT NOT NULL,
+        problem TEXT NOT NULL,
+        description TEXT NOT NULL,
+        revision INTEGER NOT NULL,
+        updated_at INTEGER NOT NULL,
+        fault_count INTEGER NOT NULL,
+        instance BLOB NOT NULL -- gyre.v1.Instance
+    );
 "];
 
 /// Brings a store, empty or of an earlier release, to the current schema.

@@ -19,7 +19,7 @@ impl Source {
 }
 
 /// Whether a file in a folder is a table, and not something else or an editor's hidden copy.
-pub(crate) fn is_table_name(name: &str) -> bool {
+pub fn is_table_name(name: &str) -> bool {
     let name = name.to_lowercase();
     (name.ends_with(".csv") || name.ends_with(".tsv")) && !name.starts_with(['.', '~'])
 }

@@ -14,7 +14,8 @@ mod value;
 use serde::{Deserialize, Serialize};
 
 pub use kind::Kind;
-pub(crate) use load::is_table_name;
+#[doc(hidden)]
+pub use load::is_table_name;
 pub(crate) use names::{key, quoted};
 pub use names::{nearest, suggest};
 
