@@ -3,6 +3,9 @@
 mod check;
 #[doc(hidden)]
 pub mod document;
+mod examples;
+#[doc(hidden)]
+pub mod generate;
 mod lower;
 #[doc(hidden)]
 pub mod model;
