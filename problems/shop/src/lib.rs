@@ -14,6 +14,8 @@ mod report;
 mod schedule;
 mod search;
 mod shop;
+#[cfg(test)]
+mod tests;
 mod uptime;
 
 pub use schedule::Schedule;

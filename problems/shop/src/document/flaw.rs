@@ -3,6 +3,7 @@
 use std::fmt::Write;
 
 use gyre_shared::Fault;
+use gyre_shared::source::nearest;
 
 /// One step into a document.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -101,8 +102,6 @@ pub(crate) fn nearest_or<'a>(
     known: impl IntoIterator<Item = &'a str>,
     otherwise: impl FnOnce() -> String,
 ) -> String {
-    known
-        .into_iter()
-        .find(|known| known.eq_ignore_ascii_case(name))
+    nearest(name, known)
         .map_or_else(otherwise, |near| format!("did you mean {}?", quoted(near)))
 }

@@ -52,6 +52,8 @@ struct Pins<'a> {
     lots: Vec<Lot>,
     options: Vec<MachineOption>,
     uptimes: Vec<Rc<Uptime>>,
+    /// By machine and next product.
+    least_changeover: HashMap<(u32, u32), Ticks>,
     always_up: Rc<Uptime>,
     flaws: Vec<Flaw>,
 }
@@ -76,7 +78,14 @@ impl<'a> Pins<'a> {
             options.push(option);
             uptimes.push(uptime);
         }
-        Self { model, origins, lots, options, uptimes, always_up: known.always(), flaws: Vec::new() }
+        let mut least_changeover = HashMap::new();
+        for (&(machine, _, product), &time) in &model.changeovers {
+            least_changeover
+                .entry((machine, product))
+                .and_modify(|least| *least = time.min(*least))
+                .or_insert(time);
+        }
+        Self { model, origins, lots, options, uptimes, least_changeover, always_up: known.always(), flaws: Vec::new() }
     }
 
     fn flaw(&self, index: usize, cause: String, remedy: &str) -> Flaw {
@@ -95,6 +104,20 @@ impl<'a> Pins<'a> {
     fn stream(&self, index: usize) -> Stream<'_> {
         let lot = &self.lots[index];
         Stream::new(&self.uptimes[index], lot.start, lot.quantity, self.options[index].unit_time)
+    }
+
+    /// The shortest setup for a product on a machine that is not set up for it.
+    fn least_setup(&self, option: MachineOption, product: u32) -> Ticks {
+        self.least_changeover.get(&(option.machine, product)).map_or(option.setup, |&time| time.min(option.setup))
+    }
+
+    /// The shortest time from 0 until some machine can be ready for an operation.
+    fn least_setup_of_any(&self, product: u32, step: u32) -> Ticks {
+        let setup_on = |&option: &MachineOption| match &self.model.resources[option.machine as usize].set_up_for {
+            Some(current) if (current.product, current.step) == (product, step) => 0,
+            _ => self.least_setup(option, product),
+        };
+        self.model.products[product as usize].route[step as usize].machines.iter().map(setup_on).min().unwrap_or(0)
     }
 
     fn check_uptime(&mut self) {
@@ -116,13 +139,6 @@ impl<'a> Pins<'a> {
 
     fn check_resources(&mut self) {
         let model = self.model;
-        let mut least_changeover = HashMap::new();
-        for (&(machine, _, product), &time) in &model.changeovers {
-            least_changeover
-                .entry((machine, product))
-                .and_modify(|least| *least = time.min(*least))
-                .or_insert(time);
-        }
         let kind = |lot: &'_ Lot| (model.orders[lot.order as usize].product, lot.step, lot.tools.clone());
         let mut in_order: Vec<_> = (0..self.lots.len()).collect();
         in_order
@@ -143,8 +159,7 @@ impl<'a> Pins<'a> {
             });
             let is_set_up =
                 previous == Some(kind(lot)) && lot.tools.iter().all(|tool| holders.get(tool) == on_machine);
-            let changeover = least_changeover.get(&(lot.machine, kind(lot).0)).copied().unwrap_or(Ticks::MAX);
-            let setup = if is_set_up { 0 } else { self.options[index].setup.min(changeover) };
+            let setup = if is_set_up { 0 } else { self.least_setup(self.options[index], kind(lot).0) };
 
             if free_from > lot.start || self.uptimes[index].work_between(free_from, lot.start) < setup {
                 let lack = if free_from > lot.start {
@@ -243,15 +258,16 @@ impl<'a> Pins<'a> {
             let free = left - pins.iter().map(|&pin| self.lots[pin].quantity).sum::<Pieces>();
             if free > 0 {
                 let fastest = operation.machines.iter().map(|option| option.unit_time).min().unwrap_or(0);
+                let first_start = ready.max(self.least_setup_of_any(order.product, step));
                 let lots = Pieces::from(operation.max_lots) - pins.len() as Pieces;
                 // With a choice of lots, all pieces are taken to arrive as soon as the first one can.
                 sources.push(match lots {
                     1 => {
-                        Stream::new(&self.always_up, ready, free, fastest).handing_on(operation.transfer_lot)
+                        Stream::new(&self.always_up, first_start, free, fastest).handing_on(operation.transfer_lot)
                     }
-                    _ => Stream::new(&self.always_up, ready + fastest, free, 0),
+                    _ => Stream::new(&self.always_up, first_start + fastest, free, 0),
                 });
-                end = end.max(ready + free * fastest / lots);
+                end = end.max(first_start + free * fastest / lots);
             }
         }
         end

@@ -1,5 +1,7 @@
 //! A schedule as users see it, in their names and time unit.
 
+mod tables;
+
 use std::collections::HashMap;
 
 use gyre_shared::BrokenRule;

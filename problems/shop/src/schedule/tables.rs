@@ -1,0 +1,77 @@
+//! A schedule as tables for planners: its lots, and how each order fares.
+
+use gyre_shared::row;
+use gyre_shared::tables::{Cell, Table};
+
+use super::Schedule;
+use crate::Shop;
+use crate::model::{Lot, Ticks};
+
+impl Shop {
+    /// The tables of a checked schedule. Where the shop has a start, each time has its date beside it.
+    pub(crate) fn schedule_tables(&self, schedule: &Schedule) -> Vec<Table> {
+        let mut lots = self.surviving_lots(schedule);
+        lots.sort_by_key(|lot| (lot.start, lot.end, lot.order, lot.step));
+        vec![self.lots_table(&lots), self.orders_table(&lots)]
+    }
+
+    fn has_dates(&self) -> bool {
+        self.date_of(0).is_some()
+    }
+
+    fn time_cell(&self, time: Option<Ticks>) -> Cell {
+        time.map(|time| self.model.time(time).to_f64()).into()
+    }
+
+    /// A table with the given columns, then a date column for each of the `dated` ones.
+    fn table(&self, name: &str, columns: &[&str], dated: &[&str]) -> Table {
+        let dates = dated.iter().filter(|_| self.has_dates()).map(|column| format!("{column}_date"));
+        Table::new(name, columns.iter().map(|&column| column.to_owned()).chain(dates))
+    }
+
+    fn lots_table(&self, lots: &[Lot]) -> Table {
+        let model = &*self.model;
+        let has_names = model.products.iter().flat_map(|product| &product.route).any(|step| step.name.is_some());
+        let mut columns = vec!["order", "operation", "quantity", "machine", "tools", "setup_start", "start", "end", "product"];
+        columns.extend(has_names.then_some("operation_name"));
+        let mut table = self.table("schedule", &columns, &["setup_start", "start", "end"]);
+        let (has_dates, width) = (self.has_dates(), table.columns.len());
+        let name = |&resource: &u32| &model.resources[resource as usize].name;
+        for lot in lots {
+            let order = &model.orders[lot.order as usize];
+            let times = [lot.setup_start, lot.start, lot.end];
+            let mut row = Vec::with_capacity(width);
+            row.extend([Cell::from(&order.name), (lot.step + 1).into(), lot.quantity.into(), name(&lot.machine).into()]);
+            row.push(Cell::list(lot.tools.iter().map(name)));
+            row.extend(times.map(|time| self.time_cell(Some(time))));
+            row.push((&model.products[order.product as usize].name).into());
+            row.extend(has_names.then(|| Cell::from(&model.operation_at(lot.order, lot.step).name)));
+            row.extend(times.iter().filter(|_| has_dates).map(|&time| Cell::from(self.date_of(time))));
+            table.push(row);
+        }
+        table
+    }
+
+    fn orders_table(&self, lots: &[Lot]) -> Table {
+        let model = &*self.model;
+        let mut totals = vec![(0_usize, None, None); model.orders.len()];
+        for lot in lots {
+            let (count, start, end) = &mut totals[lot.order as usize];
+            *count += 1;
+            start.get_or_insert(lot.start);
+            *end = Some(lot.end).max(*end);
+        }
+        let columns = ["order", "product", "quantity", "lots", "start", "end", "due", "late_by"];
+        let mut table = self.table("order_summary", &columns, &["start", "end", "due"]);
+        let has_dates = self.has_dates();
+        for (order, (count, start, end)) in model.orders.iter().zip(totals) {
+            let late_by = order.due.map(|due| end.map_or(0, |end: Ticks| (end - due).max(0)));
+            let mut row = row![&order.name, &model.products[order.product as usize].name, order.quantity, count];
+            row.extend([start, end, order.due, late_by].map(|time| self.time_cell(time)));
+            let dated = [start, end, order.due].into_iter().filter(|_| has_dates);
+            row.extend(dated.map(|time| Cell::from(time.and_then(|time| self.date_of(time)))));
+            table.push(row);
+        }
+        table
+    }
+}
