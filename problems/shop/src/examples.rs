@@ -19,8 +19,16 @@ pub(crate) const EXAMPLES: &[Example] = &[
         about: "A small plant in mid-plan: shifts, groups, a material, and finished, running and pinned lots",
         json: || include_str!("../data/workshop.json").to_owned(),
     },
-    Example { name: "mt06", about: "The 6 × 6 job shop of Fisher and Thompson (1963)", json: || json(&classic(MT06)) },
-    Example { name: "mt10", about: "The 10 × 10 job shop of Fisher and Thompson (1963)", json: || json(&classic(MT10)) },
+    Example {
+        name: "mt06",
+        about: "The 6 × 6 job shop of Fisher and Thompson (1963)",
+        json: || json(&classic(MT06)),
+    },
+    Example {
+        name: "mt10",
+        about: "The 10 × 10 job shop of Fisher and Thompson (1963)",
+        json: || json(&classic(MT10)),
+    },
     Example {
         name: "mt06-lots",
         about: "mt06 with orders of 100 pieces in up to 4 lots, after Buscher and Shen (2009)",
@@ -35,12 +43,16 @@ pub(crate) const EXAMPLES: &[Example] = &[
 
 fn classic(text: &str) -> Document {
     let shop = Shop::from_source(&Source::from_bytes("example.txt", text)).expect("the examples are valid");
-    Document { about: Some("A job shop of Fisher and Thompson (1963)".to_owned()), ..shop.document().into_owned() }
+    Document {
+        about: Some("A job shop of Fisher and Thompson (1963)".to_owned()),
+        ..shop.document().into_owned()
+    }
 }
 
 /// The study's version of a classic shop, which counts machines from M1.
 fn in_lots(mut shop: Document) -> Document {
-    let rename = |name: &mut String| *name = format!("M{}", name.parse::<u32>().expect("machines are numbered") + 1);
+    let rename =
+        |name: &mut String| *name = format!("M{}", name.parse::<u32>().expect("machines are numbered") + 1);
     shop.max_lots = Some(4);
     shop.resources.iter_mut().for_each(|machine| rename(&mut machine.name));
     for product in &mut shop.products {

@@ -102,6 +102,5 @@ pub(crate) fn nearest_or<'a>(
     known: impl IntoIterator<Item = &'a str>,
     otherwise: impl FnOnce() -> String,
 ) -> String {
-    nearest(name, known)
-        .map_or_else(otherwise, |near| format!("did you mean {}?", quoted(near)))
+    nearest(name, known).map_or_else(otherwise, |near| format!("did you mean {}?", quoted(near)))
 }

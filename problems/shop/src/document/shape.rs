@@ -15,9 +15,12 @@ impl Document {
     /// Reads what it can, with defaults in place of the values that the flaws point at.
     pub(crate) fn from_value(value: &Value) -> (Self, Vec<Flaw>) {
         let mut flaws = Vec::new();
-        let is_shop = |name: &&Value| name.as_str().is_some_and(|name| name.trim().eq_ignore_ascii_case("shop"));
+        let is_shop =
+            |name: &&Value| name.as_str().is_some_and(|name| name.trim().eq_ignore_ascii_case("shop"));
         if let Some(other) = value.get("problem").filter(|name| !is_shop(name)) {
-            flaws.push(At::Top.key("problem").flaw(format!("{} is not a shop", shown(other)), "write \"shop\""));
+            flaws.push(
+                At::Top.key("problem").flaw(format!("{} is not a shop", shown(other)), "write \"shop\""),
+            );
         }
         (Self::read(value, At::Top, &mut flaws), flaws)
     }

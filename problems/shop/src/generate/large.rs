@@ -45,7 +45,8 @@ pub fn plant(orders: usize, seed: u64) -> Document {
         resources.extend(machines(department).into_iter().map(machine));
         resources.extend(tools(department).into_iter().map(|name| Resource { name, ..Resource::default() }));
     }
-    let products: Vec<_> = numbered("P", orders.div_ceil(5)).into_iter().map(|name| product(name, random)).collect();
+    let products: Vec<_> =
+        numbered("P", orders.div_ceil(5)).into_iter().map(|name| product(name, random)).collect();
     let horizon = 40 * orders as i64;
     let order = |name| Order {
         name,
@@ -58,7 +59,11 @@ pub fn plant(orders: usize, seed: u64) -> Document {
     Document {
         time_unit: Some("min".to_owned()),
         start: Some(START),
-        objective: Some(Objective { makespan: None, tardiness: Some(1.into()), setup: Some(Decimal::new(1, 1)) }),
+        objective: Some(Objective {
+            makespan: None,
+            tardiness: Some(1.into()),
+            setup: Some(Decimal::new(1, 1)),
+        }),
         max_lots: Some(3),
         calendars: calendars.map(|(name, shifts)| (name.to_owned(), calendar(shifts))).into(),
         orders: numbered("", orders).into_iter().map(order).collect(),
@@ -90,7 +95,9 @@ fn product(name: String, random: &mut Random) -> Product {
         Operation {
             machines: eligible.into_iter().map(option).collect(),
             transfer_lot: perhaps(random, 0.7, |random| *random.pick(&[10, 20, 50])),
-            tools: perhaps(random, 0.5, |random| some_of(random, &tools(department), 3)).into_iter().collect(),
+            tools: perhaps(random, 0.5, |random| some_of(random, &tools(department), 3))
+                .into_iter()
+                .collect(),
             ..Operation::default()
         }
     };

@@ -22,10 +22,14 @@ pub(super) fn add(shop: &mut Document, random: &mut Random) {
         match random.below(6) {
             0 => set_up(&mut changed, lot_of(&model, index, 0, random), index),
             1 => changed.lots.push(finished(&model, index, random)),
-            2 | 3 if model.orders[index].after.is_empty() => changed.lots.extend(under_way(&model, index, random)),
+            2 | 3 if model.orders[index].after.is_empty() => {
+                changed.lots.extend(under_way(&model, index, random))
+            }
             4 | 5 if is_last => {
                 let lot = lot_of(&model, index, model.route_of(index).len() - 1, random);
-                changed.lots.push(GivenLot { start: Some((FAR_OFF + between(random, 0, 9999)).into()), ..lot });
+                changed
+                    .lots
+                    .push(GivenLot { start: Some((FAR_OFF + between(random, 0, 9999)).into()), ..lot });
             }
             _ => continue,
         }
@@ -59,7 +63,9 @@ fn lot_of(model: &Model, order: usize, step: usize, random: &mut Random) -> Give
 
 fn set_up(shop: &mut Document, lot: GivenLot, order: usize) {
     let product = shop.orders[order].product.clone();
-    if let Some(machine) = shop.resources.iter_mut().find(|resource| Some(&resource.name) == lot.machine.as_ref()) {
+    if let Some(machine) =
+        shop.resources.iter_mut().find(|resource| Some(&resource.name) == lot.machine.as_ref())
+    {
         machine.set_up_for = Some(CurrentSetup { product, operation: Some(lot.operation), tools: lot.tools });
     }
 }

@@ -4,8 +4,8 @@ use gyre_shared::Random;
 
 use super::{START, between, minutes_after, numbered, perhaps, progress, some_of};
 use crate::document::{
-    Arrival, Calendar, Changeover, Date, Decimal, Document, FORMAT, Interval, MachineOption, Material, Moment,
-    Need, Objective, Operation, Order, Product, Resource,
+    Arrival, Calendar, Changeover, Date, Decimal, Document, FORMAT, Interval, MachineOption, Material,
+    Moment, Need, Objective, Operation, Order, Product, Resource,
 };
 use crate::lower::model_of;
 
@@ -95,12 +95,15 @@ impl<'a> Draft<'a> {
             objective: self.perhaps(0.7, Self::objective),
             front: self.perhaps(0.1, |draft| draft.random.chance(0.5)),
             max_lots: self.perhaps(0.7, |draft| draft.whole(1, 4)),
-            lot_sizes: self.perhaps(0.4, |draft| draft.random.pick(&["variable", "equal", "consistent"]).to_string()),
+            lot_sizes: self
+                .perhaps(0.4, |draft| draft.random.pick(&["variable", "equal", "consistent"]).to_string()),
             calendars: calendars.iter().map(|name| (name.clone(), self.calendar())).collect(),
             resources: self.resources(&calendars),
             materials: self.materials.clone().into_iter().map(|name| self.material(name)).collect(),
             products: products.iter().map(|name| self.product(name)).collect(),
-            orders: (0..orders.len()).map(|index| self.order(&orders[index], &orders[..index], &products)).collect(),
+            orders: (0..orders.len())
+                .map(|index| self.order(&orders[index], &orders[..index], &products))
+                .collect(),
             changeovers: self.changeovers(&products),
             lots: Vec::new(),
         }
@@ -145,27 +148,35 @@ impl<'a> Draft<'a> {
     }
 
     fn material(&mut self, name: String) -> Material {
-        let mut arrivals = self.several(0, 2, |draft| Arrival { at: draft.moment(0, 300), amount: draft.decimal(1, 60) });
+        let mut arrivals =
+            self.several(0, 2, |draft| Arrival { at: draft.moment(0, 300), amount: draft.decimal(1, 60) });
         arrivals.push(Arrival { at: self.moment(100, 400), amount: 2000.into() });
         Material { name, stock: self.perhaps(0.7, |draft| draft.decimal(0, 60)), arrivals }
     }
 
     fn product(&mut self, name: &str) -> Product {
         let names = numbered("step ", self.random.between(1, 4));
-        Product { name: name.to_owned(), operations: names.into_iter().map(|name| self.operation(name)).collect() }
+        Product {
+            name: name.to_owned(),
+            operations: names.into_iter().map(|name| self.operation(name)).collect(),
+        }
     }
 
     /// The name of a group, or some of its members.
     fn group_or_some(random: &mut Random, group: Option<&str>, members: &[String]) -> Vec<String> {
-        group.filter(|_| random.chance(0.4)).map_or_else(|| some_of(random, members, 3), |group| vec![group.to_owned()])
+        group
+            .filter(|_| random.chance(0.4))
+            .map_or_else(|| some_of(random, members, 3), |group| vec![group.to_owned()])
     }
 
     fn operation(&mut self, name: String) -> Operation {
-        let machines = Self::group_or_some(self.random, self.has_groups.then_some("Machines"), &self.machines);
+        let machines =
+            Self::group_or_some(self.random, self.has_groups.then_some("Machines"), &self.machines);
         let option = |name| MachineOption {
             name,
             unit_time: self.perhaps(0.93, |draft| draft.decimal(1, 6)).unwrap_or_default(),
-            setup: self.perhaps(if self.has_setups { 0.8 } else { 0.0 }, |draft| draft.decimal(0, LONGEST_SETUP)),
+            setup: self
+                .perhaps(if self.has_setups { 0.8 } else { 0.0 }, |draft| draft.decimal(0, LONGEST_SETUP)),
         };
         let machines = machines.into_iter().map(option).collect();
         let mut materials = self.materials.clone();
@@ -178,7 +189,10 @@ impl<'a> Draft<'a> {
             tools: self.several(0, self.tools.len().min(2) as i64, |draft| {
                 Self::group_or_some(draft.random, draft.has_groups.then_some("Tools"), &draft.tools)
             }),
-            materials: materials.into_iter().map(|name| Need { name, per_piece: self.decimal(1, 3) }).collect(),
+            materials: materials
+                .into_iter()
+                .map(|name| Need { name, per_piece: self.decimal(1, 3) })
+                .collect(),
         }
     }
 

@@ -12,7 +12,8 @@ use crate::document::{At, Flaw, quoted};
 use crate::model::{Lot, MAX_TICKS, MachineOption, Model, Pieces, Ticks};
 use crate::uptime::{Uptime, Uptimes};
 
-const MOVE_IT: &str = "pin it later, or remove the pin";
+const CORRECT_RUNNING: &str =
+    "keep as running only the pieces that it can make now without waiting, or remove it";
 
 impl Lowering<'_> {
     /// A running lot that is paused when the plan starts goes on when its machine and tools are next up.
@@ -85,11 +86,23 @@ impl<'a> Pins<'a> {
                 .and_modify(|least| *least = time.min(*least))
                 .or_insert(time);
         }
-        Self { model, origins, lots, options, uptimes, least_changeover, always_up: known.always(), flaws: Vec::new() }
+        Self {
+            model,
+            origins,
+            lots,
+            options,
+            uptimes,
+            least_changeover,
+            always_up: known.always(),
+            flaws: Vec::new(),
+        }
     }
 
     fn flaw(&self, index: usize, cause: String, remedy: &str) -> Flaw {
-        At::Row("lots", self.origins[index].0).key("start").flaw(cause, remedy)
+        match self.origins[index] {
+            (row, true) => At::Row("lots", row).key("state").flaw(cause, CORRECT_RUNNING),
+            (row, false) => At::Row("lots", row).key("start").flaw(cause, remedy),
+        }
     }
 
     fn describe(&self, index: usize) -> String {
@@ -108,16 +121,24 @@ impl<'a> Pins<'a> {
 
     /// The shortest setup for a product on a machine that is not set up for it.
     fn least_setup(&self, option: MachineOption, product: u32) -> Ticks {
-        self.least_changeover.get(&(option.machine, product)).map_or(option.setup, |&time| time.min(option.setup))
+        self.least_changeover
+            .get(&(option.machine, product))
+            .map_or(option.setup, |&time| time.min(option.setup))
     }
 
     /// The shortest time from 0 until some machine can be ready for an operation.
     fn least_setup_of_any(&self, product: u32, step: u32) -> Ticks {
-        let setup_on = |&option: &MachineOption| match &self.model.resources[option.machine as usize].set_up_for {
-            Some(current) if (current.product, current.step) == (product, step) => 0,
-            _ => self.least_setup(option, product),
-        };
-        self.model.products[product as usize].route[step as usize].machines.iter().map(setup_on).min().unwrap_or(0)
+        let setup_on =
+            |&option: &MachineOption| match &self.model.resources[option.machine as usize].set_up_for {
+                Some(current) if (current.product, current.step) == (product, step) => 0,
+                _ => self.least_setup(option, product),
+            };
+        self.model.products[product as usize].route[step as usize]
+            .machines
+            .iter()
+            .map(setup_on)
+            .min()
+            .unwrap_or(0)
     }
 
     fn check_uptime(&mut self) {
@@ -244,7 +265,7 @@ impl<'a> Pins<'a> {
                         self.describe(pin),
                         model.time(time)
                     );
-                    flaws.push(self.flaw(pin, cause, MOVE_IT));
+                    flaws.push(self.flaw(pin, cause, "pin it later, or remove the pin"));
                 }
                 ready = if waiting > 0 {
                     0
@@ -262,9 +283,8 @@ impl<'a> Pins<'a> {
                 let lots = Pieces::from(operation.max_lots) - pins.len() as Pieces;
                 // With a choice of lots, all pieces are taken to arrive as soon as the first one can.
                 sources.push(match lots {
-                    1 => {
-                        Stream::new(&self.always_up, first_start, free, fastest).handing_on(operation.transfer_lot)
-                    }
+                    1 => Stream::new(&self.always_up, first_start, free, fastest)
+                        .handing_on(operation.transfer_lot),
                     _ => Stream::new(&self.always_up, first_start + fastest, free, 0),
                 });
                 end = end.max(first_start + free * fastest / lots);

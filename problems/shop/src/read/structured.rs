@@ -39,7 +39,8 @@ fn first_rounded_number(text: &str) -> Option<(usize, &str)> {
                 offset += 1;
             }
             b'0'..=b'9' => {
-                offset += bytes[offset..].iter().take_while(|byte| b"0123456789.eE+-_".contains(byte)).count();
+                offset +=
+                    bytes[offset..].iter().take_while(|byte| b"0123456789.eE+-_".contains(byte)).count();
                 let number = &text[start..offset];
                 if number.contains(['.', 'e', 'E']) && is_rounded(number) {
                     return Some((start, number));

@@ -31,8 +31,19 @@ impl Shop {
 
     fn lots_table(&self, lots: &[Lot]) -> Table {
         let model = &*self.model;
-        let has_names = model.products.iter().flat_map(|product| &product.route).any(|step| step.name.is_some());
-        let mut columns = vec!["order", "operation", "quantity", "machine", "tools", "setup_start", "start", "end", "product"];
+        let has_names =
+            model.products.iter().flat_map(|product| &product.route).any(|step| step.name.is_some());
+        let mut columns = vec![
+            "order",
+            "operation",
+            "quantity",
+            "machine",
+            "tools",
+            "setup_start",
+            "start",
+            "end",
+            "product",
+        ];
         columns.extend(has_names.then_some("operation_name"));
         let mut table = self.table("schedule", &columns, &["setup_start", "start", "end"]);
         let (has_dates, width) = (self.has_dates(), table.columns.len());
@@ -41,7 +52,12 @@ impl Shop {
             let order = &model.orders[lot.order as usize];
             let times = [lot.setup_start, lot.start, lot.end];
             let mut row = Vec::with_capacity(width);
-            row.extend([Cell::from(&order.name), (lot.step + 1).into(), lot.quantity.into(), name(&lot.machine).into()]);
+            row.extend([
+                Cell::from(&order.name),
+                (lot.step + 1).into(),
+                lot.quantity.into(),
+                name(&lot.machine).into(),
+            ]);
             row.push(Cell::list(lot.tools.iter().map(name)));
             row.extend(times.map(|time| self.time_cell(Some(time))));
             row.push((&model.products[order.product as usize].name).into());
@@ -66,7 +82,8 @@ impl Shop {
         let has_dates = self.has_dates();
         for (order, (count, start, end)) in model.orders.iter().zip(totals) {
             let late_by = order.due.map(|due| end.map_or(0, |end: Ticks| (end - due).max(0)));
-            let mut row = row![&order.name, &model.products[order.product as usize].name, order.quantity, count];
+            let mut row =
+                row![&order.name, &model.products[order.product as usize].name, order.quantity, count];
             row.extend([start, end, order.due, late_by].map(|time| self.time_cell(time)));
             let dated = [start, end, order.due].into_iter().filter(|_| has_dates);
             row.extend(dated.map(|time| Cell::from(time.and_then(|time| self.date_of(time)))));

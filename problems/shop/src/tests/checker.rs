@@ -26,7 +26,8 @@ fn disturb(model: &Model, lots: &mut Vec<Lot>, random: &mut Random) {
     let mut lot = lots[index].clone();
     let (unit_time, start) = (unit_time(model, &lot), lot.start);
     let nudge = *random.pick(&[1, 1, 2, 7, 40]);
-    let sibling = lots.iter().rposition(|other| (other.order, other.step) == (lot.order, lot.step) && *other != lot);
+    let sibling =
+        lots.iter().rposition(|other| (other.order, other.step) == (lot.order, lot.step) && *other != lot);
     match (random.below(14), sibling) {
         (0..=3, _) => start_at(model, &mut lot, (start - nudge).max(0), unit_time),
         (4, _) => start_at(model, &mut lot, start + nudge, unit_time),
@@ -35,11 +36,17 @@ fn disturb(model: &Model, lots: &mut Vec<Lot>, random: &mut Random) {
         (7, _) => lot.machine = random.below(model.resources.len()) as u32,
         (8, _) if !lot.tools.is_empty() => lot.tools[0] = random.below(model.resources.len()) as u32,
         (9, _) => return lots.push(lot),
-        (10, _) => return _ = lots.remove(index),
+        (10, _) => return drop(lots.remove(index)),
         (11, _) if lot.quantity > 1 => {
             lot.quantity -= 1;
             start_at(model, &mut lot, start, unit_time);
-            lots.push(Lot { quantity: 1, setup_start: lot.end, start: lot.end, end: lots[index].end, ..lot.clone() });
+            lots.push(Lot {
+                quantity: 1,
+                setup_start: lot.end,
+                start: lot.end,
+                end: lots[index].end,
+                ..lot.clone()
+            });
         }
         (12, Some(sibling)) if lot.quantity > 1 => {
             let (other_time, other_start) = (self::unit_time(model, &lots[sibling]), lots[sibling].start);

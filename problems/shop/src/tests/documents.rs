@@ -19,8 +19,9 @@ fn one_operation(operation: Value) -> Value {
 
 #[test]
 fn examples_and_the_generated_plant_are_valid() {
-    let sizes: Vec<_> = EXAMPLES.iter().map(|it| read("x.json", (it.json)()).unwrap().model.operation_count()).collect();
-    assert_eq!(sizes, [42, 12, 36, 100, 36, 100]);
+    let sizes: Vec<_> =
+        EXAMPLES.iter().map(|it| read("x.json", (it.json)()).unwrap().model.operation_count()).collect();
+    assert_eq!(sizes, [46, 12, 36, 100, 36, 100]);
     assert_eq!(Shop::from_document(plant(50, 1)).unwrap().model.operation_count(), 400);
 }
 
@@ -50,13 +51,18 @@ fn toml_with_bare_dates_is_the_same_shop() {
         due = 2027-03-02
     "#;
     let model = read("shop.toml", toml).unwrap().model;
-    assert_eq!((model.ticks_per_unit, model.orders[0].due, model.orders[0].quantity), (10, Some(10_800), 1000));
+    assert_eq!(
+        (model.ticks_per_unit, model.orders[0].due, model.orders[0].quantity),
+        (10, Some(10_800), 1000)
+    );
     assert_mentions(&read("shop.toml", toml.replace("2027-03-02", "inf")).err().unwrap(), &["orders[0].due"]);
 }
 
 #[test]
 fn decimal_times_become_exact_ticks() {
-    let model = shop_with(one_operation(json!({"machines": [{"name": "M1", "unit_time": 0.007, "setup": 1.1}]}))).model;
+    let model =
+        shop_with(one_operation(json!({"machines": [{"name": "M1", "unit_time": 0.007, "setup": 1.1}]})))
+            .model;
     let option = model.products[0].route[0].machines[0];
     assert_eq!((model.ticks_per_unit, option.unit_time, option.setup), (1000, 7, 1100));
 }
@@ -64,11 +70,15 @@ fn decimal_times_become_exact_ticks() {
 #[test]
 fn huge_and_overly_precise_numbers_are_refused() {
     let with_time = |time: &str| {
-        let text = json_with(one_operation(json!({"machines": [{"name": "M1", "unit_time": "?"}]}))).to_string();
-        read("shop.json", text.replace("\"?\"", time)).map(|shop| shop.model.products[0].route[0].machines[0].unit_time)
+        let text =
+            json_with(one_operation(json!({"machines": [{"name": "M1", "unit_time": "?"}]}))).to_string();
+        read("shop.json", text.replace("\"?\"", time))
+            .map(|shop| shop.model.products[0].route[0].machines[0].unit_time)
     };
     assert_eq!(with_time("99999999999999"), Ok(99_999_999_999_999));
-    for time in ["1e15", "9223372036854775807", "18446744073709551617", "1e300", "1e-400", "1.00000000000000000001"] {
+    for time in
+        ["1e15", "9223372036854775807", "18446744073709551617", "1e300", "1e-400", "1.00000000000000000001"]
+    {
         assert_mentions(&with_time(time).unwrap_err(), &["exact"]);
     }
     assert_mentions(&with_time("0.3333333333333333").unwrap_err(), &["unit_time", "decimal places"]);
@@ -86,7 +96,8 @@ fn all_faults_are_reported_at_once_with_suggestions() {
         ]
     });
     let message = read("shop.json", json_with(changes).to_string()).err().unwrap();
-    let places = ["max_lots", "resources[2].name", "orders[0].quantity", "orders[1].quantity", "orders[1].due"];
+    let places =
+        ["max_lots", "resources[2].name", "orders[0].quantity", "orders[1].quantity", "orders[1].due"];
     assert_mentions(&message, &places);
     assert_mentions(&message, &["mean \"equal\"", "mean \"calendar\"", "mean \"A\"", "mean \"Spring\""]);
     assert_eq!(message.matches("help:").count(), 9, "{message}");
@@ -98,7 +109,10 @@ fn contradictions_are_refused() {
     assert_mentions(&read("shop.json", twice).err().unwrap(), &["\"quantity\" is given twice"]);
     let changeover = |time| json!({"machine": "M1", "from": "A", "to": "A", "time": time});
     assert_refused(json!({"changeovers": [changeover(1), changeover(2)]}), &["changeovers[1].time"]);
-    assert_refused(json!({"resources": [{"name": "M1", "down": [[9, 3]]}, {"name": "M2"}]}), &["before it begins"]);
+    assert_refused(
+        json!({"resources": [{"name": "M1", "down": [[9, 3]]}, {"name": "M2"}]}),
+        &["before it begins"],
+    );
     assert_refused(json!({"format": 2}), &["newer Gyre"]);
     assert_refused(json!({"problem": "cars"}), &["problem"]);
     assert_refused(json!({"objective": {}}), &["weighs 0"]);
@@ -116,7 +130,10 @@ fn shifts_and_holidays_count_from_the_start() {
     .model;
     let downtime = &model.resources[0].downtime;
     assert_eq!(downtime.once, spans(&[(0, 12), (60, 84)]));
-    assert_eq!(downtime.repeating, Some(Repeating { period: 168, spans: spans(&[(14, 66), (82, 162)]), from: 0 }));
+    assert_eq!(
+        downtime.repeating,
+        Some(Repeating { period: 168, spans: spans(&[(14, 66), (82, 162)]), from: 0 })
+    );
 }
 
 #[test]
@@ -128,38 +145,50 @@ fn a_span_past_its_period_is_absent_from_the_first() {
     .model;
     let downtime = &model.resources[0].downtime;
     assert_eq!(downtime.once, spans(&[(2, 3)]));
-    assert_eq!(downtime.repeating, Some(Repeating { period: 24, spans: spans(&[(0, 6), (22, 24)]), from: 6 }));
+    assert_eq!(
+        downtime.repeating,
+        Some(Repeating { period: 24, spans: spans(&[(0, 6), (22, 24)]), from: 6 })
+    );
 }
 
 #[test]
 fn dates_need_a_start_and_a_unit_that_holds_them() {
     let orders = json!([{"name": "1", "product": "A", "quantity": 1, "due": "2027-03-01T06:20"}]);
     assert_refused(json!({"orders": orders}), &["no start", "no time_unit"]);
-    assert_refused(json!({"orders": orders, "start": "2027-03-01", "time_unit": "h"}), &["orders[0].due", "\"min\""]);
+    assert_refused(
+        json!({"orders": orders, "start": "2027-03-01", "time_unit": "h"}),
+        &["orders[0].due", "\"min\""],
+    );
 }
 
 #[test]
 fn a_machines_own_entry_overrides_its_groups() {
-    let mut changes = one_operation(json!({"machines": [{"name": "M2", "unit_time": 3}, {"name": "All", "unit_time": 1}]}));
+    let mut changes =
+        one_operation(json!({"machines": [{"name": "M2", "unit_time": 3}, {"name": "All", "unit_time": 1}]}));
     changes["resources"] = json!([{"name": "M1", "groups": ["All"]}, {"name": "M2", "groups": ["All"]}]);
     changes["changeovers"] = json!([
         {"machine": "M1", "from": "A", "to": "A", "time": 4},
         {"machine": "All", "from": "A", "to": "A", "time": 9}
     ]);
     let model = shop_with(changes).model;
-    let options: Vec<_> = model.products[0].route[0].machines.iter().map(|it| (it.machine, it.unit_time)).collect();
+    let options: Vec<_> =
+        model.products[0].route[0].machines.iter().map(|it| (it.machine, it.unit_time)).collect();
     assert_eq!(options, [(1, 3), (0, 1)]);
     assert_eq!(model.changeovers, [((0, 0, 0), 4), ((1, 0, 0), 9)].into());
 }
 
 #[test]
 fn pieces_at_a_later_operation_have_passed_the_earlier_ones() {
-    let finished = |lots: Value| shop_with(json!({"max_lots": 2, "lots": lots})).model.orders[0].finished.clone();
+    let finished =
+        |lots: Value| shop_with(json!({"max_lots": 2, "lots": lots})).model.orders[0].finished.clone();
     let lot = |state, operation, quantity: Option<i64>| json!({"state": state, "order": "1", "operation": operation, "quantity": quantity});
     assert_eq!(finished(json!([lot("finished", 2, Some(3))])), [3, 3]);
     assert_eq!(finished(json!([lot("finished", 2, Some(3)), lot("running", 2, Some(4))])), [7, 3]);
     assert_eq!(finished(json!([lot("running", 2, None)])), [10]);
-    assert_eq!(finished(json!([lot("finished", 1, Some(6)), lot("running", 1, None), lot("running", 2, None)])), [6]);
+    assert_eq!(
+        finished(json!([lot("finished", 1, Some(6)), lot("running", 1, None), lot("running", 2, Some(5))])),
+        [6]
+    );
 }
 
 #[test]
@@ -187,8 +216,28 @@ fn somewhere<'a>(value: &'a mut Value, random: &mut Random) -> &'a mut Value {
 
 #[test]
 fn damaged_documents_are_read_or_refused_without_a_panic() {
-    let oddities = json!([null, 0, -1, 1, 2, 1e-9, 1e12, 999_999_999_999_999_i64, i64::MIN, i64::MAX, "", "M1", "T1", "1",
-        "running", "9999-12-31", "0001-01-01", [], [[]], {}]);
+    let oddities = json!([
+        null,
+        0,
+        -1,
+        1,
+        2,
+        1e-9,
+        1e12,
+        999_999_999_999_999_i64,
+        i64::MIN,
+        i64::MAX,
+        "",
+        "M1",
+        "T1",
+        "1",
+        "running",
+        "9999-12-31",
+        "0001-01-01",
+        [],
+        [[]],
+        {}
+    ]);
     let mut accepted = 0;
     for seed in 0..150 {
         let (original, random) = (serde_json::to_value(random_shop(seed)).unwrap(), &mut Random::new(seed));

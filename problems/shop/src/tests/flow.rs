@@ -32,7 +32,13 @@ fn calendars() -> Shop {
 /// Machine, start, quantity and unit time.
 type Run = (u32, Ticks, Pieces, Ticks);
 
-fn verdict(model: &Model, sources: &[Run], transfer_lot: Option<Pieces>, consumers: &[Run], delay: Ticks) -> Result<(), FlowFault> {
+fn verdict(
+    model: &Model,
+    sources: &[Run],
+    transfer_lot: Option<Pieces>,
+    consumers: &[Run],
+    delay: Ticks,
+) -> Result<(), FlowFault> {
     let mut known = Uptimes::new(&model.resources);
     let uptimes: Vec<_> = (0..model.resources.len() as u32).map(|machine| known.of(machine, &[])).collect();
     let stream = |&(machine, start, quantity, unit_time): &Run, delay: Ticks| {
@@ -75,12 +81,24 @@ fn the_earliest_start_is_the_one_found_piece_by_piece() {
         let transfer_lot = *random.pick(&[Some(1), Some(1), Some(2), Some(7), None]);
         let times = |&(machine, start, quantity, unit_time): &Run, delay: Ticks| {
             let start = start + delay;
-            let lot = Lot { order: 0, step: 0, quantity, machine, tools: Vec::new(), setup_start: 0, start, end: 0 };
+            let lot = Lot {
+                order: 0,
+                step: 0,
+                quantity,
+                machine,
+                tools: Vec::new(),
+                setup_start: 0,
+                start,
+                end: 0,
+            };
             pieces(model, &lot, unit_time)
         };
         let is_fed_after = |delay| {
             let arrivals = sources.iter().flat_map(|run| hand_overs(&times(run, 0), transfer_lot)).collect();
-            is_fed(arrivals, consumers.iter().flat_map(|run| times(run, delay)).map(|piece| piece.0).collect())
+            is_fed(
+                arrivals,
+                consumers.iter().flat_map(|run| times(run, delay)).map(|piece| piece.0).collect(),
+            )
         };
         let delay = least_delay(model, &sources, transfer_lot, &consumers);
         assert!(is_fed_after(delay), "seed {seed}: a starving start was accepted");

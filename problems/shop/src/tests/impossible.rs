@@ -18,7 +18,10 @@ fn with_tools(tools: Value) -> Value {
 
 #[test]
 fn a_product_without_operations_is_named() {
-    assert_refused(json!({"products": [{"name": "A", "operations": []}]}), &["product \"A\" has no operations"]);
+    assert_refused(
+        json!({"products": [{"name": "A", "operations": []}]}),
+        &["product \"A\" has no operations"],
+    );
     assert_refused(json!({"products": [{"name": "A"}]}), &["product \"A\" has no operations"]);
 }
 
@@ -52,14 +55,17 @@ fn calendars_that_hardly_ever_repeat_together_are_refused() {
 #[test]
 fn one_tool_cannot_fill_two_groups() {
     assert_refused(json!({"products": with_tools(json!([["T1"], ["T1"]]))}), &["\"T1\"", "differ"]);
-    assert_eq!(shop_with(json!({"products": with_tools(json!([["T1", "T2"], ["T1"]]))})).model.operation_count(), 1);
+    assert_eq!(
+        shop_with(json!({"products": with_tools(json!([["T1", "T2"], ["T1"]]))})).model.operation_count(),
+        1
+    );
 }
 
 #[test]
 fn a_shortage_that_never_ends_is_named() {
     let changes = |start| {
         json!({
-            "materials": [{"name": "steel", "stock": 2, "arrivals": [{"at": 50, "amount": if start > 0 { 3 } else { 1.5 }}]}],
+            "materials": [{"name": "steel", "stock": 2, "arrivals": [{"at": 50, "amount": if start > 0 { 3.0 } else { 1.5 }}]}],
             "products": [{"name": "A", "operations": [
                 {"materials": [{"name": "steel", "per_piece": 0.5}], "machines": [{"name": "M1", "unit_time": 1}]}
             ]}],
@@ -82,7 +88,10 @@ fn pins_are_refused_up_to_the_last_impossible_instant() {
         (json!({"lots": [pin("1", 1, 5)]}), "no time for its setup of 5"),
         (json!({"resources": down, "lots": [pin("1", 1, 60)]}), "downtime of \"M1\""),
         (json!({"orders": released, "lots": [pin("1", 1, 40)]}), "before its release"),
-        (json!({"orders": chained, "lots": [pin("1", 2, 50), pin("2", 1, 60)]}), "before order \"1\" can end"),
+        (
+            json!({"orders": chained, "lots": [pin("1", 2, 50), pin("2", 1, 60)]}),
+            "before order \"1\" can end",
+        ),
         (json!({"lots": [pin("1", 1, 30), pin("1", 2, 50)]}), "needs piece 1"),
         (json!({"lots": [pin("1", 2, 25)]}), "needs piece 1"),
     ];
@@ -96,13 +105,19 @@ fn pins_are_refused_up_to_the_last_impossible_instant() {
 #[test]
 fn given_lots_must_fit_their_order_and_machine() {
     let lot = |state, order, quantity| json!({"state": state, "order": order, "operation": 1, "quantity": quantity});
-    assert_refused(json!({"lots": [lot("finished", "1", 8), lot("running", "1", 3)]}), &["11 pieces", "only 10"]);
+    assert_refused(
+        json!({"lots": [lot("finished", "1", 8), lot("running", "1", 3)]}),
+        &["11 pieces", "only 10"],
+    );
     assert_refused(json!({"lots": [lot("running", "1", 3)]}), &["max_lots is 1"]);
     assert_refused(json!({"lots": [lot("pinned", "1", 10)]}), &["no start"]);
     let both = json!({"orders": [order("1", &[]), order("2", &[])], "lots": [lot("running", "1", 10), lot("running", "2", 10)]});
     assert_refused(both, &["clashes"]);
     assert_refused(json!({"lots": [{"order": "1", "operation": "welt", "start": 50}]}), &["mean \"weld\""]);
-    assert_refused(json!({"lots": [{"order": "1", "operation": 1, "machine": "M2", "start": 50}]}), &["\"M2\" cannot do"]);
+    assert_refused(
+        json!({"lots": [{"order": "1", "operation": 1, "machine": "M2", "start": 50}]}),
+        &["\"M2\" cannot do"],
+    );
 }
 
 #[test]

@@ -48,5 +48,8 @@ fn assert_mentions(message: &str, parts: &[&str]) {
 
 #[track_caller]
 fn assert_refused(changes: Value, parts: &[&str]) {
-    assert_mentions(&read("shop.json", json_with(changes).to_string()).err().expect("the shop was accepted"), parts);
+    assert_mentions(
+        &read("shop.json", json_with(changes).to_string()).err().expect("the shop was accepted"),
+        parts,
+    );
 }

@@ -30,7 +30,8 @@ pub fn start_at(model: &Model, lot: &mut Lot, start: Ticks, unit_time: Ticks) {
 fn split(quantity: Pieces, most: u32, is_even: bool, random: &mut Random) -> Vec<Pieces> {
     let count = random.between(1, quantity.min(most.into()) as usize);
     let mut sizes = vec![1; count];
-    (count..quantity as usize).for_each(|piece| sizes[if is_even { piece % count } else { random.below(count) }] += 1);
+    (count..quantity as usize)
+        .for_each(|piece| sizes[if is_even { piece % count } else { random.below(count) }] += 1);
     sizes
 }
 
@@ -64,24 +65,35 @@ impl Planner<'_> {
         let (order, route) = (&model.orders[index as usize], model.route_of(index as usize));
         let awaited = self.lots.iter().filter(|(lot, _)| order.after.contains(&lot.order));
         let ready = awaited.map(|(lot, _)| lot.end).fold(order.release, Ticks::max);
-        let consistent = split(order.quantity, route.iter().map(|it| it.max_lots).min().unwrap(), false, random);
+        let consistent =
+            split(order.quantity, route.iter().map(|it| it.max_lots).min().unwrap(), false, random);
         let mut arrivals = Vec::new();
         for (step, operation) in (0..).zip(route) {
             let left = order.pieces_left(step as usize);
             arrivals.resize(left as usize, ready);
             arrivals.sort_unstable();
-            let pins: Vec<_> = model.pins.iter().filter(|pin| (pin.order, pin.step) == (index, step)).collect();
+            let pins: Vec<_> =
+                model.pins.iter().filter(|pin| (pin.order, pin.step) == (index, step)).collect();
             let sizes = match left - pins.iter().map(|pin| pin.quantity).sum::<Pieces>() {
                 0 => Vec::new(),
-                free if free == order.quantity && model.lot_sizes == LotSizes::Consistent => consistent.clone(),
-                free => split(free, operation.max_lots - pins.len() as u32, model.lot_sizes == LotSizes::Equal, random),
+                free if free == order.quantity && model.lot_sizes == LotSizes::Consistent => {
+                    consistent.clone()
+                }
+                free => split(
+                    free,
+                    operation.max_lots - pins.len() as u32,
+                    model.lot_sizes == LotSizes::Equal,
+                    random,
+                ),
             };
             let is_own = |(lot, _): &&(Lot, Ticks)| (lot.order, lot.step) == (index, step);
             for size in sizes {
                 let taken: Pieces = self.lots.iter().filter(is_own).map(|(lot, _)| lot.quantity).sum();
                 self.add_lot(index, step, &arrivals[taken as usize..][..size as usize], random);
             }
-            let handed = |(lot, unit_time): &(Lot, Ticks)| hand_overs(&pieces(model, lot, *unit_time), operation.transfer_lot);
+            let handed = |(lot, unit_time): &(Lot, Ticks)| {
+                hand_overs(&pieces(model, lot, *unit_time), operation.transfer_lot)
+            };
             arrivals = self.lots.iter().filter(is_own).flat_map(handed).collect();
         }
     }
@@ -101,13 +113,15 @@ impl Planner<'_> {
         let changeovers = model.changeovers.iter().filter(|((machine, ..), _)| *machine == lot.machine);
         let setup = changeovers.map(|(_, &time)| time).fold(option.setup, Ticks::max);
         let set_up = working_ticks(model, &lot, lot.setup_start).nth(setup as usize).unwrap();
-        let deliveries = operation.needs.iter().flat_map(|need| &model.materials[need.material as usize].arrivals);
-        let earliest = deliveries.map(|&(at, _)| at).fold(set_up, Ticks::max);
+        let deliveries =
+            operation.needs.iter().flat_map(|need| &model.materials[need.material as usize].arrivals);
+        let earliest = deliveries.map(|&(at, _)| at).fold(set_up.max(arrivals[0]), Ticks::max);
 
         let (mut low, mut high) = (earliest, earliest.max(arrivals[arrivals.len() - 1]));
         while low < high {
             lot.start = (low + high) / 2;
-            let is_fed = pieces(model, &lot, option.unit_time).iter().zip(arrivals).all(|(piece, &at)| piece.0 >= at);
+            let is_fed =
+                pieces(model, &lot, option.unit_time).iter().zip(arrivals).all(|(piece, &at)| piece.0 >= at);
             (low, high) = if is_fed { (low, lot.start) } else { (lot.start + 1, high) };
         }
         start_at(model, &mut lot, low, option.unit_time);

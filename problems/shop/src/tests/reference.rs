@@ -8,16 +8,25 @@ fn down_until(downtime: &Downtime, time: Ticks) -> Option<Ticks> {
     once.or_else(|| {
         let calendar = downtime.repeating.as_ref().filter(|calendar| time >= calendar.from)?;
         let phase = time % calendar.period;
-        calendar.spans.iter().find(|span| span.start <= phase && phase < span.end).map(|span| time - phase + span.end)
+        calendar
+            .spans
+            .iter()
+            .find(|span| span.start <= phase && phase < span.end)
+            .map(|span| time - phase + span.end)
     })
 }
 
 /// Each tick from `time` on in which a lot can work. It ends if there is none for a very long time.
-pub fn working_ticks<'a>(model: &'a Model, lot: &'a Lot, mut time: Ticks) -> impl Iterator<Item = Ticks> + 'a {
+pub fn working_ticks<'a>(
+    model: &'a Model,
+    lot: &'a Lot,
+    mut time: Ticks,
+) -> impl Iterator<Item = Ticks> + 'a {
     std::iter::from_fn(move || {
         for _ in 0..20_000 {
             let mut held = lot.tools.iter().chain([&lot.machine]);
-            let Some(end) = held.find_map(|&held| down_until(&model.resources[held as usize].downtime, time)) else {
+            let Some(end) = held.find_map(|&held| down_until(&model.resources[held as usize].downtime, time))
+            else {
                 time += 1;
                 return Some(time - 1);
             };
@@ -32,7 +41,8 @@ pub fn pieces(model: &Model, lot: &Lot, unit_time: Ticks) -> Vec<(Ticks, Ticks)>
     if unit_time == 0 {
         return vec![(lot.start, lot.start); lot.quantity as usize];
     }
-    let ticks: Vec<_> = working_ticks(model, lot, lot.start).take((lot.quantity * unit_time) as usize).collect();
+    let ticks: Vec<_> =
+        working_ticks(model, lot, lot.start).take((lot.quantity * unit_time) as usize).collect();
     ticks.chunks(unit_time as usize).map(|piece| (piece[0], piece[piece.len() - 1] + 1)).collect()
 }
 
@@ -59,7 +69,11 @@ fn option_of(model: &Model, lot: &Lot) -> Option<MachineOption> {
     need(lot.tools.iter().zip(&operation.tool_groups).all(|(tool, group)| group.contains(tool)))?;
     need(lot.tools.iter().all(|tool| lot.tools.iter().filter(|other| *other == tool).count() == 1))?;
     let work = working_ticks(model, lot, lot.start).take_while(|&tick| tick < lot.end).count() as Ticks;
-    operation.machines.iter().copied().find(|it| it.machine == lot.machine && it.unit_time * lot.quantity == work)
+    operation
+        .machines
+        .iter()
+        .copied()
+        .find(|it| it.machine == lot.machine && it.unit_time * lot.quantity == work)
 }
 
 /// The objective, if the lots keep every rule.
@@ -73,12 +87,16 @@ pub fn objective(model: &Model, lots: &[Lot]) -> Option<f64> {
     for (index, order) in (0..).zip(&model.orders) {
         let ready = order.after.iter().filter_map(|&other| end_of(other)).fold(order.release, Ticks::max);
         check_order(model, index, ready, &lots)?;
-        tardiness += end_of(index).zip(order.due).map_or(0.0, |(end, due)| order.weight * (end - due).max(0) as f64);
+        tardiness +=
+            end_of(index).zip(order.due).map_or(0.0, |(end, due)| order.weight * (end - due).max(0) as f64);
     }
     check_pins_and_materials(model, &lots)?;
     let makespan = lots.iter().map(|(lot, _)| lot.end).max().unwrap_or(0) as f64;
     let (setup, weights) = (total_setup(model, lots)? as f64, model.weights);
-    Some((weights.makespan * makespan + weights.tardiness * tardiness + weights.setup * setup) / model.ticks_per_unit as f64)
+    Some(
+        (weights.makespan * makespan + weights.tardiness * tardiness + weights.setup * setup)
+            / model.ticks_per_unit as f64,
+    )
 }
 
 fn check_order(model: &Model, index: u32, ready: Ticks, lots: &[(&Lot, MachineOption)]) -> Option<()> {
@@ -92,7 +110,9 @@ fn check_order(model: &Model, index: u32, ready: Ticks, lots: &[(&Lot, MachineOp
         need(sizes.iter().sum::<Pieces>() == left && sizes.len() <= operation.max_lots as usize)?;
         if left == order.quantity && !model.pins.iter().any(|pin| (pin.order, pin.step) == (index, step)) {
             need(model.lot_sizes != LotSizes::Equal || sizes[sizes.len() - 1] - sizes[0] <= 1)?;
-            need(model.lot_sizes != LotSizes::Consistent || *first_sizes.get_or_insert(sizes.clone()) == sizes)?;
+            need(
+                model.lot_sizes != LotSizes::Consistent || *first_sizes.get_or_insert(sizes.clone()) == sizes,
+            )?;
         }
         let own: Vec<_> = own.iter().map(|(lot, option)| pieces(model, lot, option.unit_time)).collect();
         if arrivals.is_empty() {
@@ -109,7 +129,10 @@ fn check_pins_and_materials(model: &Model, lots: &[(&Lot, MachineOption)]) -> Op
     for pin in &model.pins {
         let machine = model.operation_at(pin.order, pin.step).machines[pin.option as usize].machine;
         let wanted = (pin.order, pin.step, pin.quantity, machine, &pin.tools, pin.start);
-        need(lots.iter().any(|(it, _)| (it.order, it.step, it.quantity, it.machine, &it.tools, it.start) == wanted))?;
+        need(
+            lots.iter()
+                .any(|(it, _)| (it.order, it.step, it.quantity, it.machine, &it.tools, it.start) == wanted),
+        )?;
     }
     for (index, material) in (0..).zip(&model.materials) {
         let taken = |lot: &Lot| -> i64 {
@@ -117,8 +140,12 @@ fn check_pins_and_materials(model: &Model, lots: &[(&Lot, MachineOption)]) -> Op
             needs.filter(|need| need.material == index).map(|need| need.per_piece * lot.quantity).sum()
         };
         for time in lots.iter().map(|(lot, _)| lot.start) {
-            let arrived: i64 = material.arrivals.iter().filter(|(at, _)| *at <= time).map(|(_, amount)| amount).sum();
-            need(lots.iter().filter(|(lot, _)| lot.start <= time).map(|(lot, _)| taken(lot)).sum::<i64>() <= arrived)?;
+            let arrived: i64 =
+                material.arrivals.iter().filter(|(at, _)| *at <= time).map(|(_, amount)| amount).sum();
+            need(
+                lots.iter().filter(|(lot, _)| lot.start <= time).map(|(lot, _)| taken(lot)).sum::<i64>()
+                    <= arrived,
+            )?;
         }
     }
     Some(())
@@ -128,8 +155,10 @@ fn total_setup(model: &Model, mut lots: Vec<(&Lot, MachineOption)>) -> Option<Ti
     lots.retain(|(lot, option)| lot.setup_start < lot.end || option.setup > 0);
     lots.sort_by_key(|(lot, _)| (lot.setup_start, lot.end));
     // What has happened so far: machine, (product, step, tools), end.
-    let current = (0..).zip(&model.resources).filter_map(|(machine, it)| Some((machine, it.set_up_for.as_ref()?)));
-    let mut past: Vec<_> = current.map(|(machine, it)| (machine, (it.product, it.step, &it.tools), 0)).collect();
+    let current =
+        (0..).zip(&model.resources).filter_map(|(machine, it)| Some((machine, it.set_up_for.as_ref()?)));
+    let mut past: Vec<_> =
+        current.map(|(machine, it)| (machine, (it.product, it.step, &it.tools), 0)).collect();
     let mut total = 0;
     for (lot, option) in lots {
         let kind = (model.orders[lot.order as usize].product, lot.step, &lot.tools);
@@ -140,7 +169,9 @@ fn total_setup(model: &Model, mut lots: Vec<(&Lot, MachineOption)>) -> Option<Ti
         let setup = match past.iter().rfind(|(machine, ..)| *machine == lot.machine) {
             None => option.setup,
             Some(_) if sharing.next_back().is_some_and(|last| (last.0, last.1) == (lot.machine, kind)) => 0,
-            Some((_, before, _)) => *model.changeovers.get(&(lot.machine, before.0, kind.0)).unwrap_or(&option.setup),
+            Some((_, before, _)) => {
+                *model.changeovers.get(&(lot.machine, before.0, kind.0)).unwrap_or(&option.setup)
+            }
         };
         need(setup == 0 || working_ticks(model, lot, lot.setup_start).nth(setup as usize - 1)? < lot.start)?;
         total += setup;

@@ -54,15 +54,22 @@ fn times_between_the_shops_ticks_are_checked_exactly() {
     let shop = shop_with(json!({}));
     let first = lot(1, 10, "M1", [0.25, 5.25, 25.25]);
     assert_eq!(check(&shop, &[first.clone(), lot(2, 10, "M2", [0.0, 25.25, 35.25])]), Ok(35.25));
-    assert_mentions(&check(&shop, &[first, lot(2, 10, "M2", [0.0, 25.2, 35.2])]).unwrap_err(), &["flow", "25.2"]);
+    assert_mentions(
+        &check(&shop, &[first, lot(2, 10, "M2", [0.0, 25.2, 35.2])]).unwrap_err(),
+        &["flow", "25.2"],
+    );
 }
 
 #[test]
 fn finished_pieces_feed_the_next_operation_at_once() {
-    let shop = shop_with(json!({"lots": [{"state": "finished", "order": "1", "operation": "cut", "quantity": 8}]}));
+    let shop =
+        shop_with(json!({"lots": [{"state": "finished", "order": "1", "operation": "cut", "quantity": 8}]}));
     let rest = lot(1, 2, "M1", [0.0, 5.0, 9.0]);
     assert_eq!(check(&shop, &[rest.clone(), lot(2, 10, "M2", [1.0, 1.0, 11.0])]), Ok(11.0));
-    assert_mentions(&check(&shop, &[rest, lot(2, 10, "M2", [0.0, 0.0, 10.0])]).unwrap_err(), &["flow", "piece 9"]);
+    assert_mentions(
+        &check(&shop, &[rest, lot(2, 10, "M2", [0.0, 0.0, 10.0])]).unwrap_err(),
+        &["flow", "piece 9"],
+    );
     assert_mentions(&check(&shop, &plain()).unwrap_err(), &["add up to 10, not 2"]);
 }
 
@@ -99,8 +106,11 @@ fn a_tool_used_elsewhere_costs_the_setup_again() {
         ]}]}]
     }));
     let setups_with = |tool_between: &str| {
-        let mut lots =
-            [lot(1, 3, "M1", [0.0, 5.0, 8.0]), lot(1, 3, "M2", [8.0, 15.0, 18.0]), lot(1, 4, "M1", [18.0, 23.0, 27.0])];
+        let mut lots = [
+            lot(1, 3, "M1", [0.0, 5.0, 8.0]),
+            lot(1, 3, "M2", [8.0, 15.0, 18.0]),
+            lot(1, 4, "M1", [18.0, 23.0, 27.0]),
+        ];
         lots.iter_mut().zip(["T1", tool_between, "T1"]).for_each(|(lot, tool)| lot["tools"] = json!([tool]));
         check(&shop, &lots)
     };

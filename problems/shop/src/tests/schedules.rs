@@ -6,7 +6,16 @@ use super::shop_with;
 use crate::model::Lot;
 
 fn lots() -> Vec<Lot> {
-    let lot = |step, setup_start, start, end| Lot { order: 0, step, quantity: 10, machine: step, tools: Vec::new(), setup_start, start, end };
+    let lot = |step, setup_start, start, end| Lot {
+        order: 0,
+        step,
+        quantity: 10,
+        machine: step,
+        tools: Vec::new(),
+        setup_start,
+        start,
+        end,
+    };
     vec![lot(1, 25, 25, 35), lot(0, 0, 5, 25)]
 }
 
@@ -24,7 +33,10 @@ fn tables_have_dates_where_the_shop_has_a_start() {
     }));
     let tables = shop.schedule_tables(&shop.schedule_of(&lots()));
     assert_eq!(tables[0].name, "schedule");
-    assert_eq!(lines(&tables[0])[1], "1,1,10,M1,,0,5,25,A,cut,2027-03-01 06:00,2027-03-01 11:00,2027-03-02 07:00");
+    assert_eq!(
+        lines(&tables[0])[1],
+        "1,1,10,M1,,0,5,25,A,cut,2027-03-01 06:00,2027-03-01 11:00,2027-03-02 07:00"
+    );
     assert_eq!(lines(&tables[1])[1], "1,A,10,2,5,35,30,5,2027-03-01 11:00,2027-03-02 17:00,2027-03-02 12:00");
     assert!(tables.iter().all(|table| table.rows.iter().all(|row| row.len() == table.columns.len())));
 
@@ -47,6 +59,15 @@ fn earlier_lots_follow_their_names_and_the_clock() {
         ]}],
         "orders": [{"name": "new", "product": "A", "quantity": 1}, {"name": "1", "product": "A", "quantity": 10}]
     }));
-    let survivor = Lot { order: 1, step: 1, quantity: 10, machine: 2, tools: vec![1], setup_start: 150, start: 150, end: 250 };
+    let survivor = Lot {
+        order: 1,
+        step: 1,
+        quantity: 10,
+        machine: 2,
+        tools: vec![1],
+        setup_start: 150,
+        start: 150,
+        end: 250,
+    };
     assert_eq!(later.surviving_lots(&earlier), [survivor]);
 }

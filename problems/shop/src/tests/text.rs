@@ -19,7 +19,9 @@ fn jobs(text: &str) -> Vec<String> {
     let job = |product: &crate::model::Product| {
         let steps = product.route.iter().map(|operation| {
             let options = operation.machines.iter();
-            let options = options.map(|it| format!("{}:{}", model.resources[it.machine as usize].name, model.time(it.unit_time)));
+            let options = options.map(|it| {
+                format!("{}:{}", model.resources[it.machine as usize].name, model.time(it.unit_time))
+            });
             options.collect::<Vec<_>>().join("|")
         });
         steps.collect::<Vec<_>>().join(" ")
@@ -40,7 +42,9 @@ fn with_end_marks(text: &str) -> String {
 #[test]
 fn files_as_people_save_them_read_like_clean_ones() {
     for clean in [job_shop_text(6, 5, 1), FLEXIBLE.to_owned()] {
-        let utf16 = |bytes: fn(u16) -> [u8; 2]| format!("\u{feff}{clean}").encode_utf16().flat_map(bytes).collect::<Vec<_>>();
+        let utf16 = |bytes: fn(u16) -> [u8; 2]| {
+            format!("\u{feff}{clean}").encode_utf16().flat_map(bytes).collect::<Vec<_>>()
+        };
         let mut variants = vec![
             format!("\u{feff}{clean}"),
             clean.replace('\n', "\r\n"),
@@ -61,7 +65,11 @@ fn files_as_people_save_them_read_like_clean_ones() {
         variants.extend((1..40).map(|width| rewrapped(&clean, width)));
         let expected = model(clean.clone());
         for variant in variants {
-            assert_eq!(read("shop.dat", variant.clone()).map(|shop| (*shop.model).clone()), Ok(expected.clone()), "{variant}");
+            assert_eq!(
+                read("shop.dat", variant.clone()).map(|shop| (*shop.model).clone()),
+                Ok(expected.clone()),
+                "{variant}"
+            );
         }
         assert_eq!(model(utf16(u16::to_le_bytes)), expected);
         assert_eq!(model(utf16(u16::to_be_bytes)), expected);
@@ -104,10 +112,13 @@ fn a_file_that_fits_both_formats_needs_the_flag() {
 #[test]
 fn a_file_cut_between_any_two_numbers_is_refused() {
     let plain = job_shop_text(6, 5, 2);
-    for text in [rewrapped(&plain, 7), with_end_marks("2 9\n0 3 1 2 3 3\n2 11 4 12\n"), FLEXIBLE.to_owned(), plain] {
+    for text in
+        [rewrapped(&plain, 7), with_end_marks("2 9\n0 3 1 2 3 3\n2 11 4 12\n"), FLEXIBLE.to_owned(), plain]
+    {
         let text = text.trim_end().trim_end_matches(" -1");
         for (cut, _) in text.match_indices([' ', '\n']) {
-            let message = read("cut.txt", &text[..cut]).err().unwrap_or_else(|| panic!("accepted: {}", &text[..cut]));
+            let message =
+                read("cut.txt", &text[..cut]).err().unwrap_or_else(|| panic!("accepted: {}", &text[..cut]));
             assert_mentions(&message, &["line ", "help: "]);
         }
     }
@@ -155,7 +166,9 @@ fn random_words_are_read_or_refused_without_a_panic() {
         let random = &mut Random::new(seed);
         let text: Vec<_> = (0..random.below(14)).map(|_| *random.pick(&words)).collect();
         match read("noise.txt", text.join(" ")) {
-            Ok(shop) => accepted += usize::from(shop.model.products.iter().all(|product| !product.route.is_empty())),
+            Ok(shop) => {
+                accepted += usize::from(shop.model.products.iter().all(|product| !product.route.is_empty()))
+            }
             Err(message) => assert_mentions(&message, &["help: "]),
         }
     }

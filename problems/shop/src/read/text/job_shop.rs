@@ -80,7 +80,9 @@ fn runs(numbers: &Numbers<'_>, header: Header) -> Vec<Range<usize>> {
     let is_wrapped = || {
         let are_tours = || even.iter().all(is_tour);
         if lines.len() == header.jobs {
-            end - header.end == header.jobs * full && lines != even && are_tours()
+            // A line for each job is the plain reading. In a tiny shop, tours can be chance.
+            let is_telling = header.jobs.min(header.machines) >= TELLING_JOBS || lines[0].len() % 2 == 1;
+            is_telling && end - header.end == header.jobs * full && lines != even && are_tours()
         } else {
             let keeps_lines = || even.iter().all(|run| numbers.is_line_end(run.start));
             (lines.len() > header.jobs || end - header.end == header.jobs * full)
