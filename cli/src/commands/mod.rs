@@ -2,6 +2,7 @@
 
 mod cancel;
 mod check;
+mod convert;
 mod coordinator;
 mod delete;
 mod example;
@@ -25,6 +26,8 @@ pub enum Command {
     Example(example::Arguments),
     /// Plan in the browser: start the panel and islands on this machine
     Ui(ui::Arguments),
+    /// Write an instance as JSON, TOML, a workbook or CSV tables
+    Convert(convert::Arguments),
     /// Serve a queue of runs to islands and clients
     Coordinator(coordinator::Arguments),
     /// Search for a coordinator
@@ -53,6 +56,7 @@ impl Command {
             Self::Check(arguments) => check::run(app, &arguments),
             Self::Example(arguments) => example::run(app, &arguments),
             Self::Ui(arguments) => ui::run(app, arguments).await,
+            Self::Convert(arguments) => convert::run(app, arguments),
             Self::Coordinator(arguments) => coordinator::run(app, arguments).await,
             Self::Island(arguments) => island::run(app, arguments, logging).await,
             Self::Submit(arguments) => submit::run(arguments).await,

@@ -1,5 +1,6 @@
 //! Reads a shop in whichever form it comes.
 
+mod sheets;
 mod structured;
 mod text;
 
@@ -20,6 +21,7 @@ impl Shop {
                 let is_shop = ["resources", "products", "orders"].iter().all(|key| keys.get(key).is_some());
                 if is_shop { Recognition::Yes } else { Recognition::No }
             }
+            Kind::Workbook | Kind::Csv => sheets::recognition(source),
             _ => source.text().map_or(Recognition::No, |text| text::recognition(&text)),
         }
     }
@@ -30,6 +32,7 @@ impl Shop {
         let shop = match source.kind() {
             Kind::Json | Kind::Toml => Self::from_value(&structured::value_of(source)?)
                 .map_err(|flaws| flaws.into_iter().map(Fault::from).collect()),
+            Kind::Workbook | Kind::Csv if format.is_none() => return sheets::read(source),
             _ => text::read(&source.text()?, format).map(Self::from_model).map_err(|fault| vec![fault]),
         };
         shop.map_err(|faults| InputError::new(&source.name, faults))

@@ -1,0 +1,207 @@
+//! A document from tables. A cell that cannot be read leaves a stand-in, and a fault in the book.
+
+use std::collections::{BTreeMap, HashMap};
+
+use gyre_shared::source::suggest;
+use gyre_shared::tables::{Book, Row};
+
+use super::origins::Origins;
+use super::routings::Routings;
+use super::values::{decimal, moment};
+use crate::document::{
+    Arrival, Calendar, Changeover, CurrentSetup, Date, Document, GivenLot, Interval, Material, Objective,
+    Order, Resource,
+};
+
+pub(super) fn read(book: &Book) -> (Document, Origins<'_>) {
+    let mut reader = Reader { book, routings: Routings::read(book), origins: Origins::default() };
+    let settings = book.settings();
+    let objective = Objective {
+        makespan: decimal(settings, "makespan_weight"),
+        tardiness: decimal(settings, "tardiness_weight"),
+        setup: decimal(settings, "setup_weight"),
+    };
+    let orders = reader.each("orders", |_, row| order(row));
+    let products: HashMap<&str, &str> = orders.iter().map(|order| (&*order.name, &*order.product)).collect();
+    let mut document = Document {
+        format: settings.whole("format"),
+        about: settings.text("about"),
+        time_unit: settings.text("time_unit"),
+        start: settings.date("start").map(Date),
+        objective: Some(objective).filter(|objective| *objective != Objective::default()),
+        front: settings.flag("front"),
+        max_lots: settings.whole("max_lots"),
+        lot_sizes: settings.text("lot_sizes"),
+        calendars: reader.calendars(),
+        resources: reader.each("resources", resource),
+        materials: reader.materials(),
+        products: reader.routings.products(book, &mut reader.origins),
+        changeovers: reader.each("changeovers", |_, row| changeover(row)),
+        lots: reader.each("lots", |routings, row| lot(routings, &products, row)),
+        orders,
+    };
+    reader.add_downtime(&mut document);
+    (document, reader.origins)
+}
+
+struct Reader<'a> {
+    book: &'a Book,
+    routings: Routings<'a>,
+    origins: Origins<'a>,
+}
+
+impl Reader<'_> {
+    /// Reads a sheet whose rows are the items of the document's list of the same name.
+    fn each<T>(&mut self, sheet: &'static str, read: impl Fn(&Routings<'_>, Row<'_>) -> T) -> Vec<T> {
+        let item = |(index, row)| {
+            self.origins.note(sheet, &[index], row);
+            read(&self.routings, row)
+        };
+        self.book.rows(sheet).enumerate().map(item).collect()
+    }
+
+    fn calendars(&mut self) -> BTreeMap<String, Calendar> {
+        let mut calendars = BTreeMap::<String, Calendar>::new();
+        for row in self.book.rows("calendars") {
+            let Some(name) = row.text("calendar") else { continue };
+            let index = *self.origins.calendars.entry(name.clone()).or_insert(calendars.len());
+            self.origins.note("calendars", &[index], row);
+            let calendar = calendars.entry(name).or_default();
+            if let Some(shift) = row.text("shift") {
+                self.origins.note("calendars.shifts", &[index, calendar.shifts.len()], row);
+                calendar.shifts.push(shift);
+            }
+            if let Some(period) = decimal(row, "period") {
+                self.origins.note("calendars.period", &[index], row);
+                if *calendar.period.get_or_insert(period) != period {
+                    row.report(
+                        "period",
+                        "another row gives this calendar another period",
+                        "make the rows agree",
+                    );
+                }
+            }
+        }
+        for row in self.book.rows("holidays") {
+            let Some(date) = row.date("date") else { continue };
+            let chosen = find(row, "calendar", &self.origins.calendars, "calendars");
+            if calendars.is_empty() {
+                row.report(
+                    "calendar",
+                    "there is no calendar for this holiday",
+                    "add one to calendars, and give it to resources",
+                );
+            }
+            for (name, calendar) in &mut calendars {
+                let index = self.origins.calendars[name];
+                if chosen == Some(index) || row.cell("calendar").is_empty() {
+                    self.origins.note("calendars.holidays", &[index, calendar.holidays.len()], row);
+                    calendar.holidays.push(Date(date));
+                }
+            }
+        }
+        calendars
+    }
+
+    fn materials(&mut self) -> Vec<Material> {
+        let mut materials = self.each("materials", |_, row| Material {
+            name: name(row, "material"),
+            stock: decimal(row, "stock"),
+            arrivals: Vec::new(),
+        });
+        let indices = materials.iter().map(|material| material.name.clone()).zip(0..).collect();
+        for row in self.book.rows("arrivals") {
+            let arrival = Arrival {
+                at: moment(row, "at").unwrap_or_default(),
+                amount: decimal(row, "amount").unwrap_or_default(),
+            };
+            let Some(index) = find(row, "material", &indices, "materials") else { continue };
+            self.origins.note("materials.arrivals", &[index, materials[index].arrivals.len()], row);
+            materials[index].arrivals.push(arrival);
+        }
+        materials
+    }
+
+    fn add_downtime(&mut self, document: &mut Document) {
+        let resources = document.resources.iter().map(|resource| resource.name.clone()).zip(0..).collect();
+        for row in self.book.rows("downtime") {
+            if row.cell("resource").is_empty() == row.cell("calendar").is_empty() {
+                row.report(
+                    "resource",
+                    "downtime belongs to a resource or to a calendar",
+                    "fill in exactly one of the two",
+                );
+            }
+            let resource = find(row, "resource", &resources, "resources");
+            let calendar = find(row, "calendar", &self.origins.calendars, "calendars");
+            let (Some(from), Some(to)) = (moment(row, "from"), moment(row, "to")) else { continue };
+            let (keys, index, down) =
+                match (resource, calendar.zip(document.calendars.get_mut(&name(row, "calendar")))) {
+                    (Some(index), _) => ("resources.down", index, &mut document.resources[index].down),
+                    (None, Some((index, calendar))) => ("calendars.down", index, &mut calendar.down),
+                    (None, None) => continue,
+                };
+            self.origins.note(keys, &[index, down.len()], row);
+            down.push(Interval(from, to));
+        }
+    }
+}
+
+/// The index of what a cell names, which `sheet` must define.
+fn find(row: Row<'_>, column: &str, indices: &HashMap<String, usize>, sheet: &str) -> Option<usize> {
+    let name = row.text(column)?;
+    if !indices.contains_key(&name) {
+        let mut known: Vec<&String> = indices.keys().collect();
+        known.sort_by_key(|name| indices[*name]);
+        row.report(column, format!("there is no {column} \"{name}\" in {sheet}"), suggest(&name, known));
+    }
+    indices.get(&name).copied()
+}
+
+fn name(row: Row<'_>, column: &str) -> String {
+    row.text(column).unwrap_or_default()
+}
+
+fn order(row: Row<'_>) -> Order {
+    Order {
+        name: name(row, "order"),
+        product: name(row, "product"),
+        quantity: row.whole("quantity").unwrap_or(1),
+        release: moment(row, "release"),
+        due: moment(row, "due"),
+        weight: decimal(row, "weight"),
+        after: row.list("after"),
+    }
+}
+
+fn resource(routings: &Routings<'_>, row: Row<'_>) -> Resource {
+    let product = name(row, "current_product");
+    let operation = routings.step(&product, row, "current_operation");
+    let current = CurrentSetup { product, operation, tools: row.list("current_tools") };
+    Resource {
+        name: name(row, "resource"),
+        groups: row.list("groups"),
+        calendar: row.text("calendar"),
+        down: Vec::new(),
+        set_up_for: Some(current).filter(|current| *current != CurrentSetup::default()),
+    }
+}
+
+fn changeover(row: Row<'_>) -> Changeover {
+    let time = decimal(row, "time").unwrap_or_default();
+    Changeover { machine: name(row, "machine"), from: name(row, "from"), to: name(row, "to"), time }
+}
+
+fn lot(routings: &Routings<'_>, products: &HashMap<&str, &str>, row: Row<'_>) -> GivenLot {
+    let order = name(row, "order");
+    let product = products.get(&*order).copied().unwrap_or_default();
+    GivenLot {
+        state: row.text("state"),
+        operation: routings.step(product, row, "operation").unwrap_or_default(),
+        quantity: row.whole("quantity"),
+        machine: row.text("machine"),
+        tools: row.list("tools"),
+        start: moment(row, "start"),
+        order,
+    }
+}

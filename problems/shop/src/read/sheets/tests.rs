@@ -1,0 +1,115 @@
+use gyre_shared::Source;
+use gyre_shared::source::SourceFile;
+use serde_json::json;
+
+use crate::Shop;
+use crate::generate::random_shop;
+
+const ORDERS: (&str, &str) = ("orders", "order,product,quantity\n1,A,10");
+const ROUTINGS: (&str, &str) = ("routings", "product,step,machine,unit_time\nA,1,M1,2");
+const RESOURCES: (&str, &str) = ("resources", "resource\nM1\nM2");
+
+fn folder(tables: &[(&str, &str)]) -> Source {
+    let file = |&(name, text): &(&str, &str)| SourceFile { name: format!("{name}.csv"), bytes: text.into() };
+    Source::new("plant", tables.iter().map(file).collect(), None)
+}
+
+fn places(tables: &[(&str, &str)]) -> Vec<String> {
+    let error = Shop::from_source(&folder(tables)).err().expect("the tables have faults");
+    error.faults.into_iter().map(|fault| fault.place).collect()
+}
+
+#[test]
+fn generated_shops_come_back_unchanged_from_every_form() {
+    for seed in 0..60 {
+        let shop = Shop::from_document(random_shop(seed)).unwrap();
+        let tables = shop.table_form();
+        let files = tables
+            .iter()
+            .map(|table| SourceFile { name: format!("{}.csv", table.name), bytes: table.to_csv() });
+        let mut sources = vec![Source::new("plant", files.collect(), None)];
+        sources.extend((seed % 3 == 0).then(|| Source::from_tables("plant.xlsx", &tables).unwrap()));
+        for source in sources {
+            let read = Shop::from_source(&source).unwrap_or_else(|error| panic!("seed {seed}: {error}"));
+            assert_eq!(read.json_form(), shop.json_form(), "seed {seed}");
+        }
+    }
+}
+
+#[test]
+fn awkward_names_and_long_numbers_survive_a_workbook() {
+    let shop = Shop::from_value(&json!({
+        "resources": [{"name": "=A1", "groups": ["a, b"]}, {"name": "x|\"y\""}, {"name": "007"}],
+        "products": [{"name": "<b>", "operations": [
+            {"name": "20", "tools": [["x|\"y\"", "007"]], "machines": [{"name": "=A1", "unit_time": 1.125}]}
+        ]}],
+        "orders": [{"name": "1,5", "product": "<b>", "quantity": 2, "weight": 0.333_333_333_333_333_3}],
+        "lots": [{"order": "1,5", "operation": "20", "state": "finished"}]
+    }))
+    .unwrap();
+    let read = Shop::from_source(&Source::from_tables("plant", &shop.table_form()).unwrap()).unwrap();
+    assert_eq!(read.json_form(), shop.json_form());
+}
+
+#[test]
+fn a_planners_own_layout_is_understood() {
+    let source = folder(&[
+        ("Pedidos", "Pedido;Produto;Quantidade\n1;A;1.000"),
+        ("Roteiros", "Produto;Etapa;Máquina;Tempo unitário\nA;20;M2;1,5\n;10;M1;2\n;;M2;3"),
+        ("Recursos", "Recurso\nM1\nM2"),
+        ("Lotes", "Pedido;Operação;Estado\n1;10;finished"),
+    ]);
+    let shop = Shop::from_source(&source).unwrap().json_form();
+    let operations = json!([
+        {"machines": [{"name": "M1", "unit_time": 2}, {"name": "M2", "unit_time": 3}]},
+        {"machines": [{"name": "M2", "unit_time": 1.5}]}
+    ]);
+    assert_eq!(shop["products"][0]["operations"], operations);
+    assert_eq!((&shop["orders"][0]["quantity"], &shop["lots"][0]["operation"]), (&json!(1000), &json!(1)));
+}
+
+#[test]
+fn faults_of_spelling_and_of_meaning_come_at_once_and_point_at_their_cells() {
+    let places = places(&[
+        ("settings", "time_unit,min\nstart,2027-03-01\nmax_lots,0"),
+        ("orders", "order,product,quantity\n1,A,many\n\n2,B,1"),
+        ("routings", "product,step,machine,unit_time,tools\nA,2,M1,1,\nA,1,M1,2,\nA,1,M3,2,Die"),
+        ("resources", "resource,calendar\nM1,days\nM2,nights"),
+        ("calendars", "calendar,shift\ndays,Mon 06:00-14:00\ndays,Someday"),
+        ("downtime", "resource,from,to\nM9,1,2"),
+    ]);
+    let expected = [
+        "settings.csv, row 3, column B (max_lots)",
+        "orders.csv, row 2, column C (quantity)",
+        "orders.csv, row 4, column B (product)",
+        "routings.csv, row 4, column C (machine)",
+        "routings.csv, row 4, column E (tools)",
+        "resources.csv, row 3, column B (calendar)",
+        "calendars.csv, row 3, column B (shift)",
+        "downtime.csv, row 2, column A (resource)",
+    ];
+    assert_eq!(places, expected);
+}
+
+#[test]
+fn a_missing_sheet_is_not_buried_under_its_consequences() {
+    assert_eq!(places(&[ORDERS, ROUTINGS]), ["resources.csv"]);
+}
+
+#[test]
+fn rows_that_leave_a_step_unclear_or_contradict_it_are_refused() {
+    let refused = [
+        (
+            "product,step,machine,unit_time,max_lots\nA,1,M1,2,3\nA,1,M2,2,4",
+            "routings.csv, row 3, column E (max_lots)",
+        ),
+        (
+            "product,operation,machine,unit_time\nA,cut,M1,2\nA,wash,M2,2\nA,cut,M2,1",
+            "routings.csv, row 4, column step",
+        ),
+        ("product,step,machine,unit_time\nA,1,M1,2\nA,,M2,2", "routings.csv, row 3, column B (step)"),
+    ];
+    for (routings, place) in refused {
+        assert_eq!(places(&[ORDERS, RESOURCES, ("routings", routings)]), [place]);
+    }
+}
