@@ -185,22 +185,23 @@ impl Flow {
             |time: Ticks| (clock.map_or(time, |own| own.work_before(time)) - demand.ready_work) as f64;
         let (unit_time, enough) = (demand.unit_time as f64, demand.quantity as f64 - 1.0);
         let (mut spare, mut slope, mut highest) = (spare as f64, 0.0, 0.0f64);
-        let (mut time, mut steepest) = (self.corners[0].time, 0.0);
+        let (mut time, mut steepest) = (self.corners[0].time - 1, 0.0);
         // The size of the numbers that have gone into `spare`, from which its rounding error follows.
         let mut magnitude = spare.abs() + 1.0;
         for corner in &self.corners {
             if corner.time > time {
-                let length = (corner.time - time) as f64;
-                let (before, after) = (spare, spare + slope * length);
-                magnitude += steepest * length;
+                let spare_at = |instant: Ticks| spare + slope * (instant - time) as f64;
+                let (first, after) = (time.max(ready) + 1, spare_at(corner.time));
+                magnitude += steepest * (corner.time - time) as f64;
                 let limit = enough + 1e-14 * magnitude;
-                if corner.time > ready && after <= limit {
-                    highest = highest.max(work_at(corner.time) - unit_time * after);
-                } else if corner.time > ready && before <= limit {
-                    let crossing =
-                        time + (((limit - before) / slope + 1e-3) as Ticks).min(corner.time - time);
-                    highest = highest
-                        .max(work_at(crossing) - unit_time * (before + slope * (crossing - time) as f64));
+                let mut demand_at = |instant| highest = highest.max(work_at(instant) - unit_time * spare_at(instant));
+                // The highest value lies at an end of the stretch in which pieces are short.
+                if first <= corner.time && after <= limit {
+                    demand_at(corner.time);
+                }
+                if first < corner.time && slope > 0.0 && spare_at(first) <= limit {
+                    demand_at(first);
+                    demand_at(time + (((limit - spare) / slope + 1e-3) as Ticks).min(corner.time - time));
                 }
                 (time, spare) = (corner.time, after);
             }

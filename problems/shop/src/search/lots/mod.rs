@@ -51,7 +51,7 @@ pub fn criteria(plant: &Plant) -> Vec<Criterion> {
     let mut decoder = Decoder::default();
     construct(
         plant,
-        Rule { splitting: Splitting::Full, favour: 0.0, noise: 0.0 },
+        Rule { splitting: Splitting::Full, favour: 0.0, foresight: 0.0, noise: 0.0 },
         &mut decoder,
         &mut Random::new(0),
     );
@@ -83,11 +83,10 @@ pub fn parameters(plant: &Plant, allowance: &Allowance) -> Parameters {
 
 /// The best of a few first plans.
 pub fn create(plant: &Plant, founder: usize, decoder: &mut Decoder, random: &mut Random) -> LotList {
-    let noise = if founder == 0 { 0.0 } else { 0.5 * random.unit() };
+    let noise = if founder == 0 { 0.0 } else { knob("NOISE", 0.3) * random.unit() };
     let splittings = [Splitting::Parallel, Splitting::Full, Splitting::None];
-    let rules = [0.3, 1.0, 0.05]
-        .into_iter()
-        .flat_map(|favour| splittings.map(|splitting| Rule { splitting, favour, noise }));
+    let urgencies = [(0.3, 0.5), (3.0, 0.01), (1.0, 0.2), (1.0, 1.0), (0.05, 1.0)];
+    let rules = urgencies.into_iter().flat_map(|(favour, foresight)| splittings.map(|splitting| Rule { splitting, favour, foresight, noise }));
     let tries = (60_000 / plant.tasks.len().max(1)).max(1);
     let plans = rules.take(tries).map(|rule| {
         construct(plant, rule, decoder, random);
