@@ -74,11 +74,11 @@ pub struct Parameters {
     pub effort: u64,
     /// Who lives on.
     pub survival: Survival,
-    /// The best individuals that always survive under [`Survival::Drawn`] and [`Survival::Children`].
+    /// The best individuals that survive a restart, and always survive under [`Survival::Drawn`] and [`Survival::Children`].
     pub elites: usize,
     /// The first distance under [`Survival::Diverse`], as a share of the founders' mean distance.
     pub diversity: f64,
-    /// If above 0, all but the best are founded anew after this many generations without a gain.
+    /// If above 0, all but the elites are founded anew after this many generations without a gain.
     pub restart_after: u64,
     /// How far an island's effort, diversity and mutation rate may stray from these values: 0.25 is ±25 %.
     pub spread: f64,

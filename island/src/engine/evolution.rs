@@ -247,7 +247,7 @@ impl<P: Problem> Engine<P> {
             if has_gained { 0 } else { ledger.counters.stalled_generations + 1 };
         let stuck_for = ledger.counters.stalled_generations.min(ledger.generations_since_restart);
         if self.parameters.restart_after > 0 && stuck_for >= self.parameters.restart_after {
-            self.population.truncate(1);
+            self.population.truncate(self.parameters.elites.max(1));
             ledger.counters.restarts += 1;
             (ledger.is_founded, ledger.generations_since_restart) = (false, 0);
         }

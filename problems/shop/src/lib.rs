@@ -9,6 +9,7 @@ pub mod generate;
 mod lower;
 #[doc(hidden)]
 pub mod model;
+mod problem;
 mod read;
 mod report;
 mod schedule;

@@ -2,8 +2,9 @@
 
 use std::borrow::Cow;
 use std::collections::HashSet;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
+use gyre_shared::Preset;
 use jiff::SignedDuration;
 use jiff::civil::DateTime;
 use serde_json::Value;
@@ -12,6 +13,7 @@ use crate::document::{Date, Document, Flaw};
 use crate::lower::{self, unit_length};
 use crate::model::{Model, Ticks};
 use crate::read;
+use crate::search::Search;
 
 /// A flexible job shop with lot streaming: its machines, products and orders.
 pub struct Shop {
@@ -22,11 +24,15 @@ pub struct Shop {
     pub(crate) time_unit: Option<String>,
     /// What the user wrote. A shop read from text has none, as its model loses nothing.
     document: Option<Document>,
+    pub(crate) preset: Preset,
+    /// Built when first used, as commands that only read or check need none.
+    pub(crate) search: OnceLock<Search>,
 }
 
 impl Shop {
     pub(crate) fn from_model(model: Model) -> Self {
-        Self { model: Arc::new(model), start: None, time_unit: None, document: None }
+        let (preset, search) = Default::default();
+        Self { model: Arc::new(model), start: None, time_unit: None, document: None, preset, search }
     }
 
     /// Validates a document, and reports all its flaws at once.

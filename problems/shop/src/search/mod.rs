@@ -21,12 +21,9 @@ pub(crate) fn knob(name: &str, default: f64) -> f64 {
     std::env::var(name).ok().and_then(|value| value.parse().ok()).unwrap_or(default)
 }
 
-/// A plan as the shop's searches see it.
+/// A plan in the form that one of the methods works on.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Genome(Form);
-
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-enum Form {
+pub(crate) enum Encoding {
     Sequence(Sequence),
     List(LotList),
     Paper(Chromosomes),
@@ -53,32 +50,13 @@ pub(crate) struct Search {
     bound: OnceLock<f64>,
 }
 
-/// A [`Search`] that is built when first used, so that commands which only read or check need none.
-#[derive(Default)]
-pub(crate) struct Lazy {
-    pub preset: Preset,
-    search: OnceLock<Search>,
-}
-
-impl Lazy {
-    pub fn get(&self, model: &Arc<Model>) -> &Search {
-        self.search.get_or_init(|| Search::new(model.clone(), self.preset))
-    }
-}
-
-impl std::fmt::Debug for Lazy {
-    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        out.debug_struct("Lazy").field("preset", &self.preset).finish_non_exhaustive()
-    }
-}
-
 /// Every genome has passed [`Search::validate`] or was made here, so its form is its method's.
 fn mismatch() -> ! {
     unreachable!("a genome of another search method")
 }
 
 impl Search {
-    fn new(model: Arc<Model>, preset: Preset) -> Self {
+    pub fn new(model: Arc<Model>, preset: Preset) -> Self {
         let method = if preset == Preset::Paper {
             let plant = Plant::new(model.clone());
             let layout = Layout::new(&plant);
@@ -114,71 +92,73 @@ impl Search {
         }
     }
 
-    pub fn create(&self, founder: usize, work: &mut Work<Scratch>) -> Genome {
+    pub fn create(&self, founder: usize, work: &mut Work<Scratch>) -> Encoding {
         let (decoder, random) = (&mut work.scratch.annealer.decoder, &mut work.random);
-        Genome(match &self.method {
-            Method::Graph(shop) => Form::Sequence(graph::create(shop, founder, random)),
-            Method::Lots(plant) => Form::List(lots::create(plant, founder, decoder, random)),
-            Method::Paper(plant, layout) => Form::Paper(layout.create(plant, founder, random)),
-        })
+        match &self.method {
+            Method::Graph(shop) => Encoding::Sequence(graph::create(shop, founder, random)),
+            Method::Lots(plant) => Encoding::List(lots::create(plant, founder, decoder, random)),
+            Method::Paper(plant, layout) => Encoding::Paper(layout.create(plant, founder, random)),
+        }
     }
 
     /// A genome that follows earlier lots, whose orders and steps must exist.
-    pub fn adopt(&self, earlier: &[Lot], work: &mut Work<Scratch>) -> Genome {
+    pub fn adopt(&self, earlier: &[Lot], work: &mut Work<Scratch>) -> Encoding {
         let (decoder, random) = (&mut work.scratch.annealer.decoder, &mut work.random);
-        Genome(match &self.method {
-            Method::Graph(shop) => Form::Sequence(Sequence::following(
+        match &self.method {
+            Method::Graph(shop) => Encoding::Sequence(Sequence::following(
                 earlier,
                 graph::create(shop, 0, random),
                 shop,
                 &self.model,
             )),
-            Method::Lots(plant) => Form::List(lots::adopt(plant, earlier, decoder, random)),
+            Method::Lots(plant) => Encoding::List(lots::adopt(plant, earlier, decoder, random)),
             Method::Paper(plant, layout) => {
                 lots::adopt(plant, earlier, decoder, random).decode(plant, decoder);
-                Form::Paper(layout.following(plant, &decoder.schedule(plant), random))
+                Encoding::Paper(layout.following(plant, &decoder.schedule(plant), random))
             }
-        })
+        }
     }
 
-    pub fn crossover(&self, a: &Genome, b: &Genome, work: &mut Work<Scratch>) -> Genome {
+    pub fn crossover(&self, a: &Encoding, b: &Encoding, work: &mut Work<Scratch>) -> Encoding {
         let (decoder, random) = (&mut work.scratch.annealer.decoder, &mut work.random);
-        Genome(match (&self.method, &a.0, &b.0) {
-            (Method::Graph(shop), Form::Sequence(a), Form::Sequence(b)) => {
-                Form::Sequence(graph::relink(shop, a, b, random))
+        match (&self.method, a, b) {
+            (Method::Graph(shop), Encoding::Sequence(a), Encoding::Sequence(b)) => {
+                Encoding::Sequence(graph::relink(shop, a, b, random))
             }
-            (Method::Lots(plant), Form::List(a), Form::List(b)) => {
-                Form::List(lots::crossover(plant, a, b, decoder, random))
+            (Method::Lots(plant), Encoding::List(a), Encoding::List(b)) => {
+                Encoding::List(lots::crossover(plant, a, b, decoder, random))
             }
-            (Method::Paper(_, layout), Form::Paper(a), Form::Paper(b)) => {
-                Form::Paper(layout.crossover(a, b, random))
+            (Method::Paper(_, layout), Encoding::Paper(a), Encoding::Paper(b)) => {
+                Encoding::Paper(layout.crossover(a, b, random))
             }
-            _ => mismatch(),
-        })
-    }
-
-    pub fn mutate(&self, genome: &mut Genome, work: &mut Work<Scratch>) {
-        match (&self.method, &mut genome.0) {
-            (Method::Graph(shop), Form::Sequence(own)) => graph::shake(shop, own, &mut work.random),
-            (Method::Lots(plant), Form::List(own)) => {
-                *own = work.scratch.annealer.shake(plant, own, &mut work.random)
-            }
-            (Method::Paper(plant, layout), Form::Paper(own)) => layout.mutate(plant, own, &mut work.random),
             _ => mismatch(),
         }
     }
 
-    pub fn improve(&self, genome: &mut Genome, work: &mut Work<Scratch>) -> Score {
+    pub fn mutate(&self, genome: &mut Encoding, work: &mut Work<Scratch>) {
+        match (&self.method, &mut *genome) {
+            (Method::Graph(shop), Encoding::Sequence(own)) => graph::shake(shop, own, &mut work.random),
+            (Method::Lots(plant), Encoding::List(own)) => {
+                *own = work.scratch.annealer.shake(plant, own, &mut work.random)
+            }
+            (Method::Paper(plant, layout), Encoding::Paper(own)) => {
+                layout.mutate(plant, own, &mut work.random)
+            }
+            _ => mismatch(),
+        }
+    }
+
+    pub fn improve(&self, genome: &mut Encoding, work: &mut Work<Scratch>) -> Score {
         let Work { random, budget, scratch, .. } = work;
-        match (&self.method, &mut genome.0) {
-            (Method::Graph(shop), Form::Sequence(own)) => {
+        match (&self.method, &mut *genome) {
+            (Method::Graph(shop), Encoding::Sequence(own)) => {
                 let bound = (self.bound() / self.model.weights.makespan).round() as Ticks;
                 graph::improve(shop, own, bound, scratch.graph.get_or_insert_default(), random, budget);
             }
-            (Method::Lots(plant), Form::List(own)) => {
+            (Method::Lots(plant), Encoding::List(own)) => {
                 *own = lots::improve(plant, own, self.bound(), &mut scratch.annealer, random, budget);
             }
-            (Method::Paper(plant, layout), Form::Paper(own)) => {
+            (Method::Paper(plant, layout), Encoding::Paper(own)) => {
                 return layout.improve(plant, own, &mut scratch.annealer.decoder, random, budget);
             }
             _ => mismatch(),
@@ -186,9 +166,9 @@ impl Search {
         self.evaluate(genome, scratch)
     }
 
-    pub fn evaluate(&self, genome: &Genome, scratch: &mut Scratch) -> Score {
-        match (&self.method, &genome.0) {
-            (Method::Graph(shop), Form::Sequence(own)) => {
+    pub fn evaluate(&self, genome: &Encoding, scratch: &mut Scratch) -> Score {
+        match (&self.method, genome) {
+            (Method::Graph(shop), Encoding::Sequence(own)) => {
                 let weighted = self.model.weights.makespan * own.simulate(shop, |_, _, _| ()) as f64;
                 Score::new(weighted / self.model.ticks_per_unit as f64)
             }
@@ -198,13 +178,13 @@ impl Search {
         }
     }
 
-    fn decode(&self, genome: &Genome, decoder: &mut Decoder) -> &Plant {
-        match (&self.method, &genome.0) {
-            (Method::Lots(plant), Form::List(own)) => {
+    fn decode(&self, genome: &Encoding, decoder: &mut Decoder) -> &Plant {
+        match (&self.method, genome) {
+            (Method::Lots(plant), Encoding::List(own)) => {
                 own.decode(plant, decoder);
                 plant
             }
-            (Method::Paper(plant, layout), Form::Paper(own)) => {
+            (Method::Paper(plant, layout), Encoding::Paper(own)) => {
                 layout.evaluate(plant, own, decoder);
                 plant
             }
@@ -212,8 +192,8 @@ impl Search {
         }
     }
 
-    pub fn lots(&self, genome: &Genome) -> Vec<Lot> {
-        if let (Method::Graph(shop), Form::Sequence(own)) = (&self.method, &genome.0) {
+    pub fn lots(&self, genome: &Encoding) -> Vec<Lot> {
+        if let (Method::Graph(shop), Encoding::Sequence(own)) = (&self.method, genome) {
             return own.lots(shop, &self.model);
         }
         let mut decoder = Decoder::default();
@@ -221,20 +201,20 @@ impl Search {
         decoder.schedule(plant)
     }
 
-    pub fn distance(&self, a: &Genome, b: &Genome) -> f64 {
-        match (&self.method, &a.0, &b.0) {
-            (Method::Graph(shop), Form::Sequence(a), Form::Sequence(b)) => a.distance(b, shop),
-            (Method::Lots(plant), Form::List(a), Form::List(b)) => a.distance(b, plant),
-            (Method::Paper(..), Form::Paper(a), Form::Paper(b)) => Layout::distance(a, b),
+    pub fn distance(&self, a: &Encoding, b: &Encoding) -> f64 {
+        match (&self.method, a, b) {
+            (Method::Graph(shop), Encoding::Sequence(a), Encoding::Sequence(b)) => a.distance(b, shop),
+            (Method::Lots(plant), Encoding::List(a), Encoding::List(b)) => a.distance(b, plant),
+            (Method::Paper(..), Encoding::Paper(a), Encoding::Paper(b)) => Layout::distance(a, b),
             _ => mismatch(),
         }
     }
 
-    pub fn validate(&self, genome: &Genome) -> Result<(), BrokenRule> {
-        match (&self.method, &genome.0) {
-            (Method::Graph(shop), Form::Sequence(own)) => own.validate(shop),
-            (Method::Lots(plant), Form::List(own)) => own.validate(plant),
-            (Method::Paper(plant, layout), Form::Paper(own)) => layout.validate(plant, own),
+    pub fn validate(&self, genome: &Encoding) -> Result<(), BrokenRule> {
+        match (&self.method, genome) {
+            (Method::Graph(shop), Encoding::Sequence(own)) => own.validate(shop),
+            (Method::Lots(plant), Encoding::List(own)) => own.validate(plant),
+            (Method::Paper(plant, layout), Encoding::Paper(own)) => layout.validate(plant, own),
             _ => Err(BrokenRule("the genome belongs to another search method".into())),
         }
     }

@@ -18,7 +18,7 @@ pub fn relink(shop: &GraphShop, from: &Sequence, guide: &Sequence, random: &mut 
     let share = knob("SHARE", 0.3) + knob("SHAREW", 0.2) * random.unit();
     let mut child = from.clone();
     let (own, target) = (places(&from.order), places(&guide.order));
-    let style = knob("X", 0.0) as u32;
+    let style = knob("XSTYLE", 2.0) as u32;
     if style == 2 {
         let shares: Vec<f64> = (0..shop.jobs()).map(|_| f64::from(u8::from(random.chance(share)))).collect();
         for op in 0..shop.len() {

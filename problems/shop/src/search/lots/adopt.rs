@@ -13,7 +13,12 @@ use crate::model::{Lot, Ticks};
 /// Leaves a complete plan in the decoder. Tasks that the earlier lots do not cover come after them,
 /// or where `is_eager`, at the times that a first plan gives them.
 pub fn follow(plant: &Plant, earlier: &[Lot], is_eager: bool, decoder: &mut Decoder, random: &mut Random) {
-    construct(plant, Rule { splitting: Splitting::Parallel, favour: 0.3, foresight: 0.5, noise: 0.0 }, decoder, random);
+    construct(
+        plant,
+        Rule { splitting: Splitting::Parallel, favour: 0.3, foresight: 0.5, noise: 0.0 },
+        decoder,
+        random,
+    );
     let delay = if is_eager { 0 } else { earlier.iter().map(|lot| lot.end).max().unwrap_or(0) };
     let mut fresh = vec![Vec::new(); plant.tasks.len()];
     for lot in decoder.lots.iter().filter(|lot| lot.gene.is_loose()) {

@@ -100,7 +100,7 @@ impl Annealer {
             per_work: knob("PW", 0.0) * slope / plant.model.resources.len() as f64,
             per_lot: knob("PL", 0.0) * scale,
         };
-        let focus = knob("FOCUS", 0.7);
+        let focus = knob("FOCUS", 0.9);
         let mut best = merit(&self.current.measures, self.current.lots.len(), weights);
         self.remember();
         let (steps, mut level) = (budget.remaining() - reserve, 0.0);

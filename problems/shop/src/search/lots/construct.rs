@@ -59,7 +59,8 @@ fn reluctance(plant: &Plant, rule: Rule, random: &mut Random) -> Vec<f64> {
     };
     let orders: Vec<_> = (0..).zip(&model.orders).map(latest_start).collect();
     let last_due = orders.iter().filter_map(|order| order.0).max().unwrap_or(0);
-    let starts: Vec<f64> = orders.iter().map(|&(due, work)| due.unwrap_or(last_due) as f64 - rule.foresight * work).collect();
+    let starts: Vec<f64> =
+        orders.iter().map(|&(due, work)| due.unwrap_or(last_due) as f64 - rule.foresight * work).collect();
     let least = starts.iter().copied().fold(f64::INFINITY, f64::min);
     let longest = orders.iter().map(|order| order.1).fold(0.0, f64::max);
     let spread = starts.iter().fold(longest, |spread, start| spread.max(start - least));

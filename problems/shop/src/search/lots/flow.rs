@@ -194,7 +194,8 @@ impl Flow {
                 let (first, after) = (time.max(ready) + 1, spare_at(corner.time));
                 magnitude += steepest * (corner.time - time) as f64;
                 let limit = enough + 1e-14 * magnitude;
-                let mut demand_at = |instant| highest = highest.max(work_at(instant) - unit_time * spare_at(instant));
+                let mut demand_at =
+                    |instant| highest = highest.max(work_at(instant) - unit_time * spare_at(instant));
                 // The highest value lies at an end of the stretch in which pieces are short.
                 if first <= corner.time && after <= limit {
                     demand_at(corner.time);

@@ -68,7 +68,7 @@ pub fn parameters(plant: &Plant, allowance: &Allowance) -> Parameters {
     let moves_a_second = 1e9 / (1000.0 + 60.0 * lots as f64);
     let moves = allowance.expected_evaluations(moves_a_second);
     let mut parameters = Parameters::default();
-    let size = if moves / (lots as f64) < 2000.0 { 1 } else { knob("POP", 4.0) as usize };
+    let size = if moves / (lots as f64) < 2000.0 { 1 } else { knob("POP", 1.0) as usize };
     (parameters.population, parameters.children) = (size, size);
     parameters.crossover_rate = knob("XR", 0.3);
     parameters.mutation_rate = 0.0;
@@ -86,7 +86,9 @@ pub fn create(plant: &Plant, founder: usize, decoder: &mut Decoder, random: &mut
     let noise = if founder == 0 { 0.0 } else { knob("NOISE", 0.3) * random.unit() };
     let splittings = [Splitting::Parallel, Splitting::Full, Splitting::None];
     let urgencies = [(0.3, 0.5), (3.0, 0.01), (1.0, 0.2), (1.0, 1.0), (0.05, 1.0)];
-    let rules = urgencies.into_iter().flat_map(|(favour, foresight)| splittings.map(|splitting| Rule { splitting, favour, foresight, noise }));
+    let rules = urgencies.into_iter().flat_map(|(favour, foresight)| {
+        splittings.map(|splitting| Rule { splitting, favour, foresight, noise })
+    });
     let tries = (60_000 / plant.tasks.len().max(1)).max(1);
     let plans = rules.take(tries).map(|rule| {
         construct(plant, rule, decoder, random);
@@ -137,7 +139,7 @@ pub fn improve(
 ) -> LotList {
     let left = 1.0 - budget.progress();
     let moves_a_lot = budget.remaining() as f64 / list.len().max(1) as f64;
-    let hot = knob("HOT", 0.1)
+    let hot = knob("HOT", 0.01)
         * (knob("FLOOR", 0.3) + left)
         * (0.3 + 1.4 * random.unit())
         * (moves_a_lot / 100.0).min(1.0);

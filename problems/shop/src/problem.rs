@@ -1,0 +1,171 @@
+//! The shop as a [`Problem`].
+
+use gyre_shared::report::Report;
+use gyre_shared::tables::Table;
+use gyre_shared::{
+    Allowance, BrokenRule, Criterion, Example, Fault, InputError, Parameters, Problem, Recognition, Score,
+    SearchOptions, Source, Work,
+};
+use serde::{Deserialize, Serialize};
+
+use crate::model::Lot;
+use crate::search::{Encoding, Scratch, Search};
+use crate::{Schedule, Shop, examples, read};
+
+/// A plan as the shop's search sees it.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Genome {
+    encoding: Encoding,
+    /// An earlier plan that is still valid, and better than the encoding nearest to it. It stands as it
+    /// is until an operator touches the genome, so that a warm start is never made worse.
+    given: Option<Vec<Lot>>,
+}
+
+impl From<Encoding> for Genome {
+    fn from(encoding: Encoding) -> Self {
+        Self { encoding, given: None }
+    }
+}
+
+impl Shop {
+    pub(crate) fn search(&self) -> &Search {
+        self.search.get_or_init(|| Search::new(self.model.clone(), self.preset))
+    }
+
+    /// The score of lots that keep every rule.
+    fn score_of_given(&self, lots: &[Lot]) -> Result<Score, BrokenRule> {
+        let model = &self.model;
+        let exists = |lot: &Lot| {
+            (lot.order as usize) < model.orders.len()
+                && (lot.step as usize) < model.route_of(lot.order as usize).len()
+                && lot.tools.iter().chain([&lot.machine]).all(|&held| (held as usize) < model.resources.len())
+        };
+        if model.seeks_front || !lots.iter().all(exists) {
+            return Err(BrokenRule("the given lots are not of this shop".into()));
+        }
+        Ok(Score::new(self.check_lots(lots)?).with_tie_break(lots.len() as f64))
+    }
+}
+
+impl Problem for Shop {
+    const NAME: &'static str = "shop";
+    const FORMATS: &'static [&'static str] = read::FORMATS;
+    const EXAMPLES: &'static [Example] = examples::EXAMPLES;
+
+    type Genome = Genome;
+    type Solution = Schedule;
+    type Scratch = Scratch;
+
+    fn recognises(source: &Source) -> Recognition {
+        Self::recognition(source)
+    }
+
+    fn read(source: &Source) -> Result<Self, InputError> {
+        Self::from_source(source)
+    }
+
+    fn configure(&mut self, options: &SearchOptions) -> Result<(), Fault> {
+        self.preset = options.preset;
+        self.search.take();
+        options.allow_only(&[])
+    }
+
+    fn to_json(&self) -> Option<serde_json::Value> {
+        Some(self.json_form())
+    }
+
+    fn to_tables(&self) -> Option<Vec<Table>> {
+        Some(self.table_form())
+    }
+
+    fn describe(&self) -> String {
+        let counted =
+            |count: usize, noun: &str| format!("{count} {noun}{}", if count == 1 { "" } else { "s" });
+        let operations = || self.model.products.iter().flat_map(|product| &product.route);
+        let has_tools = operations().any(|operation| !operation.tool_groups.is_empty());
+        let orders = counted(self.model.orders.len(), "order");
+        let resources = counted(self.model.resources.len(), if has_tools { "resource" } else { "machine" });
+        format!("{orders}, {}, {resources}", counted(self.size(), "operation"))
+    }
+
+    fn size(&self) -> usize {
+        self.model.operation_count()
+    }
+
+    fn lower_bound(&self) -> Option<f64> {
+        Some(self.search().lower_bound())
+    }
+
+    fn criteria(&self) -> Vec<Criterion> {
+        self.search().criteria()
+    }
+
+    fn parameters(&self, allowance: &Allowance) -> Parameters {
+        self.search().parameters(allowance)
+    }
+
+    fn create(&self, founder: usize, work: &mut Work<Scratch>) -> Genome {
+        self.search().create(founder, work).into()
+    }
+
+    fn adopt(&self, earlier: &Schedule, work: &mut Work<Scratch>) -> Result<Genome, Fault> {
+        let lots = self.surviving_lots(earlier);
+        if lots.is_empty()
+            && self.model.orders.iter().any(|order| order.finished.last() != Some(&order.quantity))
+        {
+            let remedy = "give a result of this shop or of an earlier version of it, or leave out --initial";
+            return Err(Fault::new("--initial", "none of its lots belongs to an order of this shop", remedy));
+        }
+        let encoding = self.search().adopt(&lots, work);
+        let followed = self.search().evaluate(&encoding, &mut work.scratch);
+        let is_better = |given: Score| !followed.is_valid() || given.objective < followed.objective;
+        Ok(Genome { encoding, given: self.score_of_given(&lots).is_ok_and(is_better).then_some(lots) })
+    }
+
+    fn crossover(&self, a: &Genome, b: &Genome, work: &mut Work<Scratch>) -> Genome {
+        self.search().crossover(&a.encoding, &b.encoding, work).into()
+    }
+
+    fn mutate(&self, genome: &mut Genome, work: &mut Work<Scratch>) {
+        genome.given = None;
+        self.search().mutate(&mut genome.encoding, work);
+    }
+
+    fn improve(&self, genome: &mut Genome, work: &mut Work<Scratch>) -> Score {
+        genome.given = None;
+        self.search().improve(&mut genome.encoding, work)
+    }
+
+    fn evaluate(&self, genome: &Genome, scratch: &mut Scratch) -> Score {
+        let given = genome.given.as_ref().and_then(|lots| self.score_of_given(lots).ok());
+        given.unwrap_or_else(|| self.search().evaluate(&genome.encoding, scratch))
+    }
+
+    fn distance(&self, a: &Genome, b: &Genome) -> f64 {
+        self.search().distance(&a.encoding, &b.encoding)
+    }
+
+    fn validate(&self, genome: &Genome) -> Result<(), BrokenRule> {
+        genome.given.as_ref().map(|lots| self.score_of_given(lots)).transpose()?;
+        self.search().validate(&genome.encoding)
+    }
+
+    fn solution(&self, genome: &Genome) -> Schedule {
+        match &genome.given {
+            Some(lots) => self.schedule_of(lots),
+            None => self.schedule_of(&self.search().lots(&genome.encoding)),
+        }
+    }
+
+    fn check(&self, schedule: &Schedule) -> Result<f64, BrokenRule> {
+        self.check_schedule(schedule)
+    }
+
+    fn solution_tables(&self, schedule: &Schedule) -> Vec<Table> {
+        self.schedule_tables(schedule)
+    }
+
+    fn report(&self, schedule: &Schedule) -> Report {
+        self.report_of(schedule)
+    }
+}
