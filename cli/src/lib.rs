@@ -43,6 +43,7 @@ impl App {
     /// The command with Gyre's own problems.
     pub fn new() -> Self {
         Self { catalog: Catalog::default(), engines: Engines::default(), started: Instant::now() }
+            .with::<gyre_shop::Shop>()
     }
 
     /// Adds a problem, in place of any of the same name.
