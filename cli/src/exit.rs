@@ -39,6 +39,6 @@ pub fn note(line: impl std::fmt::Display) {
 }
 
 /// Names come from users' files, and must not be able to drive a terminal.
-fn harmless(line: impl std::fmt::Display) -> String {
+pub fn harmless(line: impl std::fmt::Display) -> String {
     line.to_string().replace(|letter: char| letter.is_control() && !matches!(letter, '\n' | '\t'), "\u{fffd}")
 }

@@ -10,6 +10,7 @@ mod options;
 mod progress;
 mod result;
 mod signals;
+mod study;
 
 use std::process::ExitCode;
 use std::time::Instant;

@@ -14,6 +14,10 @@ mod store;
 mod submission;
 
 #[doc(hidden)]
+pub mod batch;
+#[doc(hidden)]
+pub mod experiment;
+#[doc(hidden)]
 pub mod folder;
 #[doc(hidden)]
 pub mod http;
@@ -21,6 +25,8 @@ pub mod http;
 pub mod record;
 #[doc(hidden)]
 pub mod report;
+#[doc(hidden)]
+pub mod topology;
 
 #[doc(hidden)]
 pub use {

@@ -1,17 +1,22 @@
 //! One module for each command.
 
+mod batch;
 mod cancel;
 mod check;
 mod convert;
 mod coordinator;
 mod delete;
 mod example;
+mod experiment;
 mod fetch;
 mod island;
 mod runs;
 mod solve;
 mod submit;
+mod topology;
 mod ui;
+
+pub use solve::MOST_LOCAL_ISLANDS;
 
 use crate::App;
 use crate::logging::LogOptions;
@@ -28,6 +33,12 @@ pub enum Command {
     Ui(ui::Arguments),
     /// Write an instance as JSON, TOML, a workbook or CSV tables
     Convert(convert::Arguments),
+    /// Solve many instances with many seeds
+    Batch(batch::Arguments),
+    /// Compare settings, and say which is best
+    Experiment(experiment::Arguments),
+    /// Draw the currents between islands as SVG or DOT
+    Topology(topology::Arguments),
     /// Serve a queue of runs to islands and clients
     Coordinator(coordinator::Arguments),
     /// Search for a coordinator
@@ -57,6 +68,9 @@ impl Command {
             Self::Example(arguments) => example::run(app, &arguments),
             Self::Ui(arguments) => ui::run(app, arguments).await,
             Self::Convert(arguments) => convert::run(app, arguments),
+            Self::Batch(arguments) => batch::run(app, arguments).await,
+            Self::Experiment(arguments) => experiment::run(app, arguments).await,
+            Self::Topology(arguments) => topology::run(arguments),
             Self::Coordinator(arguments) => coordinator::run(app, arguments).await,
             Self::Island(arguments) => island::run(app, arguments, logging).await,
             Self::Submit(arguments) => submit::run(arguments).await,

@@ -17,7 +17,7 @@ use crate::result::{DEFAULT_OUT, check_out, count_islands, deliver};
 use crate::signals::interruption;
 
 /// More processes than this would exhaust a machine; a cluster can have far more islands.
-const MOST_LOCAL_ISLANDS: u32 = 512;
+pub const MOST_LOCAL_ISLANDS: u32 = 512;
 
 #[derive(clap::Args)]
 pub struct Arguments {

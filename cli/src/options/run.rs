@@ -97,6 +97,11 @@ impl RunOptions {
         }))
     }
 
+    /// The config file.
+    pub fn config(&self) -> Option<&Path> {
+        self.config.as_deref()
+    }
+
     /// The instance at a path, in the format that the settings name.
     pub fn source(&self, path: &Path) -> Result<Source, InputError> {
         Source::load(path, self.settings()?.format)

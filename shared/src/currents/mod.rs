@@ -12,6 +12,7 @@ pub use chart::{Chart, Inlet, Origin};
 pub use pace::EpochEnd;
 use pace::ROUNDING;
 use serde::{Deserialize, Serialize};
+pub use shapes::torus_columns;
 
 use crate::migration::{Admission, Departure};
 use crate::settings::{Interval, Settings, Topology};

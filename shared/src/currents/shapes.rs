@@ -41,14 +41,15 @@ fn both_ways(links: Links) -> Links {
     links.into_iter().flat_map(|(from, to)| [(from, to), (to, from)]).collect()
 }
 
-/// The squarest grid that the islands fill. Where that is a thin strip, as for a prime count, the rows
-/// are joined end to end in a spiral instead, which keeps four neighbours and short paths.
+/// The width of the squarest grid that the islands fill, unless that is a thin strip, as for a prime.
+pub fn torus_columns(count: usize) -> Option<usize> {
+    let rows = (1..=count.isqrt()).rev().find(|&rows| count.is_multiple_of(rows))?;
+    Some(count / rows).filter(|&columns| columns <= 3 * rows)
+}
+
+/// Islands that fill no grid are joined in a spiral instead, which keeps four neighbours and short paths.
 fn torus(count: usize) -> Links {
-    let rows = (1..=count.isqrt()).rev().find(|&rows| count.is_multiple_of(rows)).unwrap_or(1);
-    let columns = count / rows;
-    if columns > 3 * rows {
-        return steps(count, [1, count.isqrt()]);
-    }
+    let Some(columns) = torus_columns(count) else { return steps(count, [1, count.isqrt()]) };
     let along_rows = (0..count).map(|from| (from, from - from % columns + (from + 1) % columns));
     along_rows.chain(steps(count, [columns])).collect()
 }

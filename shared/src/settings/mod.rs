@@ -15,7 +15,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 pub use migration::{Current, Group, Migration, Tide, Topology};
-pub use read::{deserialize_table, nearest, parse_name, read_table};
+pub use read::{deserialize_table, parse_name, read_table};
 pub use search::Search;
 use serde::{Deserialize, Serialize};
 pub use values::{Gate, Interval, IslandSet, Span};

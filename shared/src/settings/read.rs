@@ -7,7 +7,8 @@ use serde::de::value::{Error as NameError, StrDeserializer};
 use serde_json::{Value, json};
 
 use super::Settings;
-use crate::{Fault, InputError};
+use crate::source::suggest;
+use crate::{Fault, InputError, Source};
 
 const VERSION: u64 = 1;
 
@@ -77,18 +78,16 @@ fn prune(value: &mut Value) {
     }
 }
 
-/// Reads a TOML file, saved as UTF-8 or as UTF-16 with a byte-order mark.
+/// Reads a TOML file, which may be empty.
 pub fn read_table(path: &Path) -> Result<toml::Table, InputError> {
-    let refused = |fault| InputError::new(path.display().to_string(), vec![fault]);
-    let bytes = std::fs::read(path)
-        .map_err(|error| refused(Fault::new("", format!("cannot be read: {error}"), "check the path")))?;
-    let (text, _, is_damaged) = encoding_rs::UTF_8.decode(&bytes);
-    let text = if is_damaged { encoding_rs::WINDOWS_1252.decode(&bytes).0 } else { text };
-    parse_table(&text).map_err(refused)
+    if path.metadata().is_ok_and(|file| file.is_file() && file.len() == 0) {
+        return Ok(toml::Table::new());
+    }
+    let source = Source::load(path, None)?;
+    parse_table(&source.text()?).map_err(|fault| InputError::new(&source.name, vec![fault]))
 }
 
 fn parse_table(text: &str) -> Result<toml::Table, Fault> {
-    let text = text.replace("\r\n", "\n").replace('\r', "\n");
     text.parse().map_err(|error: toml::de::Error| {
         let before = text.bytes().take(error.span().map_or(0, |span| span.start));
         let line = before.filter(|&byte| byte == b'\n').count() + 1;
@@ -134,24 +133,15 @@ pub fn parse_name<T: DeserializeOwned>(name: &str) -> Result<T, String> {
     })
 }
 
-/// A remedy for a name that is not among `known`.
-pub fn nearest(name: &str, known: &[&str]) -> String {
-    let scored = known.iter().map(|known| (strsim::jaro_winkler(&name.to_lowercase(), known), known));
-    match scored.max_by(|a, b| a.0.total_cmp(&b.0)) {
-        Some((likeness, known)) if likeness >= 0.8 => format!("did you mean `{known}`?"),
-        _ => format!("use one of: {}", known.join(", ")),
-    }
-}
-
 /// Turns serde's message into a cause and a remedy. Our own messages part the two by a semicolon.
 pub(super) fn explain(place: &str, message: &str) -> Fault {
     let quoted: Vec<&str> = message.split('`').skip(1).step_by(2).collect();
     let (cause, remedy) = match (quoted.split_first(), message.rsplit_once(", expected ")) {
         (Some((name, known)), _) if message.starts_with("unknown field") => {
-            ("there is no such key here".to_owned(), nearest(name, known))
+            ("there is no such key here".to_owned(), suggest(name, known))
         }
         (Some((name, known)), _) if message.starts_with("unknown variant") => {
-            (format!("there is no choice named {name:?}"), nearest(name, known))
+            (format!("there is no choice named {name:?}"), suggest(name, known))
         }
         (Some((name, _)), _) if message.starts_with("missing field") => {
             (format!("the key `{name}` is missing"), "add it".to_owned())

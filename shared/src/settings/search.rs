@@ -3,7 +3,8 @@
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
-use super::read::{explain, nearest};
+use super::read::explain;
+use crate::source::suggest;
 use crate::{Fault, Parameters, Random};
 
 /// Sets these draws apart from an island's other random streams.
@@ -41,8 +42,7 @@ impl Search {
         let check = |(key, choice): (&String, &Value)| {
             let place = format!("{place}.{key}");
             if !defaults.contains_key(key) {
-                let names: Vec<&str> = defaults.keys().map(String::as_str).collect();
-                return Some(Fault::new(place, "there is no such parameter", nearest(key, &names)));
+                return Some(Fault::new(place, "there is no such parameter", suggest(key, defaults.keys())));
             }
             let Some(values) = extremes(choice) else {
                 let remedy = "write one value, a list to choose from, or { min = 1, max = 5 }";

@@ -1,0 +1,58 @@
+//! `gyre batch`: many instances and seeds under one setting.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::ensure;
+use gyre_coordinator::batch::{Batch, BestKnown, MAX_RUNS, Request, Variant, find_instances};
+
+use crate::App;
+use crate::exit::BadInput;
+use crate::options::{ClusterOptions, RunOptions};
+use crate::study::conduct;
+
+const DEFAULT_OUT: &str = "gyre-batch";
+
+#[derive(clap::Args)]
+#[command(
+    mut_arg("seed", |seed| seed.help("The first seed; the others follow it [default: 1]")),
+    mut_arg("out", |out| out.help(format!("The batch's folder; one that has results is continued [default: {DEFAULT_OUT}]"))),
+    mut_arg("time_limit", |limit| limit.help("Stop each run after this long [default without any stopping rule: 30s]")),
+)]
+pub struct Arguments {
+    /// Instances: files, folders, or patterns in quotes
+    #[arg(required = true, value_name = "FILE")]
+    files: Vec<PathBuf>,
+    /// Runs for each instance
+    #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u64).range(1..=MAX_RUNS))]
+    seeds: u64,
+    /// A CSV table with the columns file and best_known, to measure gaps from
+    #[arg(long, value_name = "FILE")]
+    best_known: Option<PathBuf>,
+    #[command(flatten)]
+    run: RunOptions,
+    #[command(flatten)]
+    cluster: ClusterOptions,
+}
+
+pub async fn run(app: &App, arguments: Arguments) -> anyhow::Result<()> {
+    let settings = arguments.run.settings()?;
+    let out = settings.out.clone().unwrap_or(DEFAULT_OUT.into());
+    let own_files =
+        [Some(&*out), arguments.best_known.as_deref(), arguments.run.config(), settings.initial.as_deref()];
+    let others: Vec<&Path> = own_files.into_iter().flatten().collect();
+    let instances = find_instances(&app.catalog, &arguments.files, &others);
+    ensure!(!instances.is_empty(), BadInput("there are no instances in the folders named".into()));
+    ensure!(
+        instances.len() as u64 * arguments.seeds <= MAX_RUNS,
+        BadInput(format!("a batch may have {MAX_RUNS} runs; name fewer instances or seeds"))
+    );
+    let first = settings.seed.unwrap_or(1);
+    let batch = Batch {
+        seeds: (0..arguments.seeds).map(|step| first.wrapping_add(step)).collect(),
+        best_known: arguments.best_known.as_deref().map(BestKnown::read).transpose()?.unwrap_or_default(),
+    };
+    let cluster = arguments.cluster.or_from(&settings);
+    let variants = vec![Variant { name: String::new(), settings }];
+    let request = Request { kind: "batch", out, instances, variants, initial: arguments.run.initial()? };
+    conduct(app, &batch, request, &cluster).await
+}

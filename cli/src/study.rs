@@ -1,0 +1,87 @@
+//! Runs a batch or an experiment to its end, with a progress bar.
+
+use std::time::Duration;
+
+use anyhow::{anyhow, bail};
+use gyre_coordinator::batch::{Campaign, Progress, Request, Study};
+use gyre_shared::InputError;
+use indicatif::{ProgressBar, ProgressStyle};
+
+use crate::App;
+use crate::commands::MOST_LOCAL_ISLANDS;
+use crate::exit::{BadInput, harmless, note, say};
+use crate::options::{ClusterOptions, cores};
+use crate::signals::interruption;
+
+/// How long an interrupted command tries to cancel its runs on a coordinator that may be gone.
+const WITHDRAWAL: Duration = Duration::from_secs(5);
+const BAR: &str = "{bar:24.cyan/blue} {pos}/{len} runs, {eta} left  {wide_msg}";
+
+pub async fn conduct(
+    app: &App,
+    study: &impl Study,
+    request: Request,
+    options: &ClusterOptions,
+) -> anyhow::Result<()> {
+    let threads = request.variants.iter().filter_map(|variant| variant.settings.threads).fold(1, u32::max);
+    let local = (cores() as u32 / threads).max(1);
+    let remote = options.is_remote().then(|| options.connect()).transpose()?;
+    let workers = match &remote {
+        Some(cluster) => cluster.workers().await? as u32,
+        None => 0,
+    };
+    let out = request.out.clone();
+    let mut campaign = Campaign::open(request, if workers > 0 { workers } else { local })?;
+    let cluster = match (remote, campaign.local_workers(local)) {
+        (Some(cluster), _) => cluster,
+        (None, workers) if workers <= MOST_LOCAL_ISLANDS => {
+            options.open(&app.catalog, workers as usize).await?
+        }
+        (None, _) => {
+            let cause = format!("one machine runs up to {MOST_LOCAL_ISLANDS} islands");
+            bail!(InputError::at("settings", "islands", cause, "ask for fewer, or use --coordinator"));
+        }
+    };
+    note(campaign.introduction());
+
+    let bar = ProgressBar::no_length().with_style(ProgressStyle::with_template(BAR)?.progress_chars("━╸─"));
+    let outcome = tokio::select! {
+        outcome = campaign.run(study, &cluster, |progress| show(&bar, progress)) => outcome.map_err(Into::into),
+        () = interruption() => Err(anyhow!("interrupted")),
+    };
+    bar.finish_and_clear();
+    if !cluster.is_local() {
+        _ = tokio::time::timeout(WITHDRAWAL, campaign.withdraw(&cluster)).await;
+    }
+    cluster.close().await;
+    let summary = study.write(&campaign);
+    if let Ok(summary) = &summary {
+        say(format_args!("{summary}\nSee {} and summary.csv beside it.", out.join("report.html").display()));
+    }
+    outcome?;
+    summary?;
+    let message = |failed| format!("{failed} of the runs failed; the same command tries them again");
+    match campaign.failed() {
+        (0, _) => Ok(()),
+        (failed, true) => bail!(BadInput(message(failed))),
+        (failed, false) => bail!(message(failed)),
+    }
+}
+
+fn show(bar: &ProgressBar, Progress { done, total, news, is_warning }: Progress) {
+    let is_first = bar.length().is_none();
+    bar.set_length(total as u64);
+    bar.set_position(done as u64);
+    if is_first {
+        if done > 0 {
+            bar.suspend(|| note(format_args!("Going on: {done} of {total} runs are done already")));
+        }
+        bar.reset_eta();
+        bar.enable_steady_tick(Duration::from_millis(500));
+    }
+    if !news.is_empty() && (is_warning || bar.is_hidden()) {
+        bar.suspend(|| note(format_args!("[{done}/{total}] {news}")));
+    } else {
+        bar.set_message(harmless(news.lines().next().unwrap_or_default()));
+    }
+}

@@ -1,0 +1,132 @@
+//! Currents as a picture that stands alone.
+
+use std::f64::consts::TAU;
+
+use gyre_shared::currents::{Origin, torus_columns};
+use gyre_shared::settings::{Settings, Topology};
+use maud::{Markup, html};
+
+use super::{Arrow, Panel, gates, panels};
+
+const ISLAND_RADIUS: f64 = 16.0;
+const MARGIN: f64 = 90.0;
+const HEADING: f64 = 40.0;
+const GRID_STEP: f64 = 100.0;
+/// With more labels than this they would cover each other, so they show on hover only.
+const MOST_LABELS: usize = 12;
+const INK: &str = "#1d2733";
+const OPEN: &str = "#2a6fb0";
+const CLOSED: &str = "#b4bcc6";
+
+type Point = (f64, f64);
+
+/// The tides of resolved settings, side by side. Closed currents are pale and dashed.
+pub fn svg(settings: &Settings) -> String {
+    let panels = panels(settings);
+    let layouts: Vec<Layout> = panels.iter().map(Layout::of).collect();
+    let side = layouts.iter().map(|layout| layout.extent).fold(260.0, f64::max) + 2.0 * MARGIN;
+    let (width, height) = ((side * panels.len() as f64).round(), (side + HEADING).round());
+    let picture = html! {
+        svg xmlns="http://www.w3.org/2000/svg" width=(width) height=(height) viewBox={ "0 0 " (width) " " (height) }
+            font-family="sans-serif" font-size="12" text-anchor="middle" fill=(INK) {
+            @for (id, colour) in [("open", OPEN), ("closed", CLOSED)] {
+                marker id=(id) viewBox="0 0 10 10" refX="9" refY="5" markerWidth="7" markerHeight="7" orient="auto" {
+                    path d="M0 1L10 5L0 9z" fill=(colour) {}
+                }
+            }
+            rect width="100%" height="100%" fill="white" {}
+            @for (index, (panel, layout)) in panels.iter().zip(&layouts).enumerate() {
+                @let middle = side * (index as f64 + 0.5);
+                text x=(round(middle)) y="28" font-size="16" font-weight="bold" { (panel.title) }
+                text x=(round(middle)) y="48" { (panel.subtitle) }
+                g transform={ "translate(" (round(middle)) " " (round(HEADING + side / 2.0)) ")" } {
+                    (drawing(panel, layout))
+                }
+            }
+        }
+    };
+    picture.into_string() + "\n"
+}
+
+/// Where the islands lie round the origin.
+struct Layout {
+    places: Vec<Point>,
+    extent: f64,
+}
+
+impl Layout {
+    fn of(panel: &Panel) -> Self {
+        let count = panel.chart.inflow.len();
+        if let Some(columns) = torus_columns(count).filter(|_| panel.chart.topology == Topology::Torus) {
+            let offset = |place: usize, of: usize| GRID_STEP * (place as f64 - (of - 1) as f64 / 2.0);
+            let place =
+                |island| (offset(island % columns, columns), offset(island / columns, count / columns));
+            return Self { places: (0..count).map(place).collect(), extent: GRID_STEP * columns as f64 };
+        }
+        let radius = (count as f64 * 4.0 * ISLAND_RADIUS / TAU).max(150.0);
+        let place = |island| {
+            let (sine, cosine) = (TAU * island as f64 / count as f64).sin_cos();
+            (radius * sine, -radius * cosine)
+        };
+        Self { places: (0..count).map(place).collect(), extent: 2.0 * radius }
+    }
+
+    fn place(&self, origin: Origin) -> Point {
+        match origin {
+            Origin::Hub => (0.0, 0.0),
+            Origin::Island(island) => self.places[island as usize],
+        }
+    }
+}
+
+fn drawing(panel: &Panel, layout: &Layout) -> Markup {
+    let shows_labels = panel.arrows.iter().filter(|arrow| arrow.label.is_some()).count() <= MOST_LABELS;
+    html! {
+        @for arrow in &panel.arrows { (curve(arrow, layout)) }
+        @if panel.arrows.iter().any(|arrow| arrow.from == Origin::Hub) {
+            circle r=(ISLAND_RADIUS + 2.0) fill=(OPEN) {}
+            text y="4" fill="white" { "best" }
+        }
+        @for (island, &(x, y)) in layout.places.iter().enumerate() {
+            @let note = gates(&panel.chart, island);
+            circle cx=(round(x)) cy=(round(y)) r=(ISLAND_RADIUS) stroke=(INK)
+                fill=(if note.is_empty() { "#e8f1fa" } else { "#fbe9c8" }) {}
+            text x=(round(x)) y=(round(y + 4.0)) { (island) }
+            @if !note.is_empty() { (caption((x, y + if y < 0.0 { -23.0 } else { 31.0 }), &note)) }
+        }
+        @for arrow in panel.arrows.iter().filter(|_| shows_labels) {
+            @if let Some(label) = &arrow.label { (caption(bend(arrow, layout, 0.08), label)) }
+        }
+    }
+}
+
+/// A point beside an arrow's middle. Bending each to its own side keeps the two ways of a link apart.
+fn bend(arrow: &Arrow, layout: &Layout, share: f64) -> Point {
+    let (from, to) = (layout.place(arrow.from), layout.place(arrow.to));
+    ((from.0 + to.0) / 2.0 + share * (to.1 - from.1), (from.1 + to.1) / 2.0 - share * (to.0 - from.0))
+}
+
+fn curve(arrow: &Arrow, layout: &Layout) -> Markup {
+    let control = bend(arrow, layout, 0.16);
+    let shore = |origin| {
+        let (x, y) = layout.place(origin);
+        let share = (ISLAND_RADIUS + 3.0) / (control.0 - x).hypot(control.1 - y);
+        format!("{:.1} {:.1}", x + share * (control.0 - x), y + share * (control.1 - y))
+    };
+    let path = format!("M{}Q{:.1} {:.1} {}", shore(arrow.from), control.0, control.1, shore(arrow.to));
+    let (colour, marker) = if arrow.is_open { (OPEN, "url(#open)") } else { (CLOSED, "url(#closed)") };
+    html! {
+        path d=(path) fill="none" stroke=(colour) stroke-width="1.3" marker-end=(marker)
+            stroke-dasharray=[(!arrow.is_open).then_some("4 4")] {
+            @if let Some(label) = &arrow.label { title { (label) } }
+        }
+    }
+}
+
+fn caption((x, y): Point, words: &str) -> Markup {
+    html! { text x=(round(x)) y=(round(y)) font-size="11" stroke="white" stroke-width="4" paint-order="stroke" { (words) } }
+}
+
+fn round(value: f64) -> f64 {
+    (value * 10.0).round() / 10.0
+}
