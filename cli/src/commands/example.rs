@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use anyhow::{Context, bail};
 use gyre_coordinator::folder::write_atomically;
 use gyre_shared::InputError;
-use gyre_shared::settings::nearest;
+use gyre_shared::source::suggest;
 
 use crate::App;
 use crate::exit::{note, say};
@@ -32,7 +32,7 @@ pub fn run(app: &App, arguments: &Arguments) -> anyhow::Result<()> {
         return Ok(());
     };
     let Some((_, example)) = app.catalog.examples().find(|(_, example)| example.name == name) else {
-        bail!(InputError::at(name, "", "there is no such example", nearest(name, &names)));
+        bail!(InputError::at(name, "", "there is no such example", suggest(name, &names)));
     };
     let (path, json) =
         (arguments.out.clone().unwrap_or_default().join(format!("{name}.json")), (example.json)());
