@@ -1,0 +1,12 @@
+//! End-to-end tests, which start real processes. They wait for events and never for a fixed time, so
+//! they hold on a busy machine.
+
+#![cfg(unix)]
+
+mod determinism;
+mod faults;
+mod queue;
+mod rogue;
+mod security;
+mod solve;
+mod support;

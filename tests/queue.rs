@@ -1,0 +1,82 @@
+//! A long-lived coordinator, its queue and its clients.
+
+use crate::support::{ENDLESS, Sandbox, Server, Signal, number};
+
+const SHORT: &str = "mt10.json --config small.toml --generations 3";
+
+#[test]
+fn runs_wait_for_islands_say_so_and_are_served_in_order() {
+    let sandbox = Sandbox::new();
+    let server = Server::start(&sandbox, "");
+    let ids = [SHORT, SHORT, SHORT].map(|flags| server.submit(flags));
+    assert_eq!(ids, [1, 2, 3]);
+    assert!(server.ok("runs").contains("waiting for islands"));
+    sandbox.fails(&server.command("fetch 1"), 1, "no plan");
+    server.ok("cancel 2");
+    let _islands = sandbox.start(&server.command("island --count 2"));
+    assert_eq!(server.result(3)["run"]["stopped_by"], "generations");
+    server.result(1);
+    let states: Vec<_> = server.runs().iter().map(|run| run["state"].clone()).collect();
+    assert_eq!(states, ["finished", "cancelled", "finished"]);
+    server.ok(&format!("solve {SHORT} --out remote"));
+    assert_eq!(sandbox.checked("mt10.json", "remote")["run"]["id"], 4);
+}
+
+#[test]
+fn a_run_takes_in_islands_that_join_later_and_keeps_its_best_when_cancelled() {
+    let sandbox = Sandbox::new();
+    let server = Server::start(&sandbox, "");
+    let _first = server.island();
+    let id = server.submit(ENDLESS);
+    let early = server.best_so_far(id);
+    assert_eq!((&early["run"]["state"], &early["run"]["islands"]), (&"running".into(), &1.into()));
+    let _second = server.island();
+    server.sees(id, "migration", |run| run["active_islands"] == 2 && number(&run["migrants_sent"]) > 0.0);
+    sandbox.fails(&server.command("delete 1"), 1, "cancel it first");
+    server.ok("cancel 1");
+    assert!(number(&server.result(id)["objective"]) <= number(&early["objective"]));
+    server.ok("delete 1");
+    sandbox.fails(&server.command("fetch 1"), 2, "no run 1");
+}
+
+#[test]
+fn counted_work_is_all_done_by_fewer_workers_than_islands() {
+    let sandbox = Sandbox::new();
+    let server = Server::start(&sandbox, "");
+    let _only = server.island();
+    let result = server.result(server.submit(&format!("{SHORT} --islands 5")));
+    assert!((0..5).all(|island| result["run"]["by_island"][island]["generations"] == 3));
+}
+
+#[test]
+fn bad_input_and_a_full_queue_are_refused_at_submission() {
+    let sandbox = Sandbox::new();
+    let server = Server::start(&sandbox, "--queue-limit 1");
+    sandbox.write("cut.txt", "2 2\n0 3 1 4\n");
+    sandbox.fails(&server.command("submit cut.txt"), 2, "help:");
+    server.submit(SHORT);
+    sandbox.fails(&server.command("submit mt06.json"), 1, "queue is full");
+    assert_eq!(server.runs().len(), 1);
+}
+
+#[test]
+fn two_coordinators_cannot_share_a_state_folder() {
+    let sandbox = Sandbox::new();
+    let _first = Server::start(&sandbox, "");
+    sandbox.fails("coordinator --listen 127.0.0.1:0 --state state", 1, "another coordinator");
+}
+
+#[test]
+fn results_and_the_queue_outlast_a_restart() {
+    let sandbox = Sandbox::new();
+    let mut server = Server::start(&sandbox, "");
+    let mut island = server.island();
+    let before = server.result(server.submit(SHORT));
+    island.signal(Signal::SIGTERM);
+    island.succeeds();
+    let queued = server.submit(SHORT);
+    server.restart();
+    assert_eq!(server.result(1), before);
+    let _island = server.island();
+    assert_eq!(server.result(queued)["run"]["state"], "finished");
+}
