@@ -45,6 +45,7 @@ impl App {
     pub fn new() -> Self {
         Self { catalog: Catalog::default(), engines: Engines::default(), started: Instant::now() }
             .with::<gyre_shop::Shop>()
+            .with::<gyre_cells::Cells>()
     }
 
     /// Adds a problem, in place of any of the same name.
