@@ -47,7 +47,8 @@ pub fn dispatch(shop: &GraphShop, rule: Rule, random: &mut Random) -> Sequence {
     };
     let mut events: BinaryHeap<_> = (0..shop.jobs()).filter_map(first_arrival).collect();
     let mut stations = vec![Station::default(); shop.machines];
-    let mut sequence = Sequence { order: Vec::with_capacity(shop.len()), modes: vec![0; shop.len()] };
+    let mut sequence =
+        Sequence { order: Vec::with_capacity(shop.len()), modes: vec![0; shop.len()], thrift: 0 };
     while let Some(Reverse((now, event))) = events.pop() {
         match event {
             Event::Arrival { op } => {

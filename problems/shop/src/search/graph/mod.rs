@@ -7,6 +7,8 @@ mod relink;
 mod sequence;
 mod shop;
 mod tabu;
+#[cfg(test)]
+mod tests;
 mod window;
 
 use gyre_shared::{Allowance, Budget, Parameters, Random, Selection};
@@ -16,7 +18,8 @@ pub use shop::{GraphShop, is_plain};
 use self::dispatch::{Rule, dispatch};
 use self::network::Network;
 pub use self::relink::{relink, shake};
-use self::tabu::Tabu;
+use self::sequence::THRIFT_LEVELS;
+use self::tabu::{Course, Tabu};
 use self::window::Window;
 use super::knob;
 use crate::model::Ticks;
@@ -55,9 +58,16 @@ pub fn parameters(shop: &GraphShop, allowance: &Allowance) -> Parameters {
     parameters
 }
 
+/// See [`Course::thrift`]: from none, and then an eighth of a tick, doubling up to 16 ticks.
+fn thrift_at(level: u8) -> i64 {
+    (1 << level) & !1
+}
+
 pub fn create(shop: &GraphShop, founder: usize, random: &mut Random) -> Sequence {
     let noise = if founder == 0 { knob("NOISE0", 0.0) } else { knob("NOISE", 0.8) };
-    dispatch(shop, Rule { haste: knob("HASTE", 1.0), noise, thrift: knob("THRIFT", 1.0) }, random)
+    let level = [4, 2, 6, 0, 8, 3, 5, 7, 1][founder % usize::from(THRIFT_LEVELS)];
+    let rule = Rule { haste: knob("HASTE", 1.0), noise, thrift: 1.0 + thrift_at(level) as f64 / 16.0 };
+    Sequence { thrift: level, ..dispatch(shop, rule, random) }
 }
 
 /// Tabu search, on the whole shop or window by window, until the budget is spent or `bound` is reached.
@@ -82,7 +92,12 @@ pub fn improve(
         window.open(shop, sequence, place);
         loop {
             window.load(shop, sequence, size, network);
-            tabu.search(network, steps, good_enough, random, budget);
+            tabu.search(
+                network,
+                Course { steps, good_enough, thrift: thrift_at(sequence.thrift) },
+                random,
+                budget,
+            );
             window.store(network, sequence);
             if window.places().len() == shop.len() {
                 return;

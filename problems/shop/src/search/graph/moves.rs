@@ -15,11 +15,24 @@ pub enum Move {
     Reassign { op: Node, mode: u32, anchor: Node },
 }
 
+impl Move {
+    pub fn apply(self, network: &mut Network, path: &[Node]) {
+        match self {
+            Self::Jump { from, over } => {
+                let (op, passed) = (path[usize::from(from)], path[usize::from(over)]);
+                let anchor = if from < over { passed } else { network.machine_before::<FORWARD>(passed) };
+                network.relocate(op, network.mode[op], anchor);
+            }
+            Self::Reassign { op, mode, anchor } => network.relocate(op, mode, anchor),
+        }
+    }
+}
+
 /// Receives the moves.
 pub trait Judge {
-    /// Moves with a higher estimate are of no interest.
+    /// Moves of a higher cost are of no interest.
     fn cutoff(&self) -> u32;
-    fn consider(&mut self, candidate: Move, estimate: u32);
+    fn consider(&mut self, candidate: Move, estimate: u32, cost: u32);
 }
 
 /// Fills `path` with one critical path, chosen at random, and returns its length.
@@ -121,7 +134,7 @@ impl Block<'_> {
             let tail = own_tail.max(net.tail::<WAY>(net.machine_after::<WAY>(over)));
             let estimate = longest.max(head.max(own_head) + net.duration[op] + tail);
             if estimate <= judge.cutoff() {
-                judge.consider(Move::Jump { from: end as u16, over: index as u16 }, estimate);
+                judge.consider(Move::Jump { from: end as u16, over: index as u16 }, estimate, estimate);
             }
         }
     }
@@ -151,26 +164,28 @@ impl Block<'_> {
             let tail = net.duration[op] + tail_beyond.max(net.tail::<WAY>(net.job_after::<WAY>(op)));
             let estimate = job_to_job.max(machine_ready + machine_to_job).max(start + tail);
             if estimate <= judge.cutoff() && distance > 1 && self.may_follow::<WAY>(op, over) {
-                judge.consider(Move::Jump { from: index as u16, over: end as u16 }, estimate);
+                judge.consider(Move::Jump { from: index as u16, over: end as u16 }, estimate, estimate);
             }
             passed = op;
         }
     }
 }
 
-/// Offers the best place on each other machine of each critical operation.
-pub fn reassignments(network: &Network, path: &[Node], gap_counts: bool, judge: &mut impl Judge) {
+/// Offers the best place on each other machine of each critical operation. A move's cost is its estimate
+/// plus `thrift` sixteenths of the work that it adds, since in a full shop all work delays something.
+pub fn reassignments(network: &Network, path: &[Node], thrift: i64, judge: &mut impl Judge) {
     let (head, tail) = (|node| network.head::<FORWARD>(node), |node| network.tail::<FORWARD>(node));
     for &op in path {
         let modes = network.modes_of(op);
-        let gap = head(network.machine_before::<FORWARD>(op)) + tail(network.machine_after::<FORWARD>(op));
-        let gap = if gap_counts { gap } else { 0 };
-        if modes.len() == 1 || gap > judge.cutoff() {
+        if modes.len() == 1 {
             continue;
         }
+        let gap = head(network.machine_before::<FORWARD>(op)) + tail(network.machine_after::<FORWARD>(op));
         let (ready, rest) = (head(network.job_before::<FORWARD>(op)), tail(network.job_after::<FORWARD>(op)));
         for (mode, option) in (modes.start as u32..).zip(&network.modes[modes]) {
-            if ready + option.duration + rest > judge.cutoff() {
+            let surcharge = ((i64::from(option.duration) - i64::from(network.duration[op])) * thrift) >> 4;
+            let cost_of = |estimate: u32| (i64::from(estimate) + surcharge).clamp(0, u32::MAX.into()) as u32;
+            if cost_of(gap.max(ready + option.duration + rest)) > judge.cutoff() {
                 break;
             }
             if mode == network.mode[op] {
@@ -192,8 +207,8 @@ pub fn reassignments(network: &Network, path: &[Node], gap_counts: bool, judge: 
                 }
             }
             let estimate = gap.max(shortest + option.duration);
-            if estimate <= judge.cutoff() {
-                judge.consider(Move::Reassign { op, mode, anchor }, estimate);
+            if cost_of(estimate) <= judge.cutoff() {
+                judge.consider(Move::Reassign { op, mode, anchor }, estimate, cost_of(estimate));
             }
         }
     }

@@ -2,7 +2,7 @@
 
 use gyre_shared::Random;
 
-use super::sequence::Sequence;
+use super::sequence::{Sequence, THRIFT_LEVELS};
 use super::shop::GraphShop;
 use crate::search::knob;
 
@@ -16,49 +16,21 @@ fn places(order: &[u32]) -> Vec<u32> {
 /// which the parents agree is kept, so the child is feasible without repair.
 pub fn relink(shop: &GraphShop, from: &Sequence, guide: &Sequence, random: &mut Random) -> Sequence {
     let share = knob("SHARE", 0.3) + knob("SHAREW", 0.2) * random.unit();
+    let by_job = random.chance(knob("BYJOB", 0.5));
+    let share_of_job = |_| if by_job { f64::from(u8::from(random.chance(share))) } else { share };
+    let shares: Vec<f64> = (0..shop.jobs()).map(share_of_job).collect();
     let mut child = from.clone();
-    let (own, target) = (places(&from.order), places(&guide.order));
-    let style = knob("XSTYLE", 2.0) as u32;
-    if style == 2 {
-        let shares: Vec<f64> = (0..shop.jobs()).map(|_| f64::from(u8::from(random.chance(share)))).collect();
-        for op in 0..shop.len() {
-            if shares[shop.job_of[op] as usize] > 0.5 {
-                child.modes[op] = guide.modes[op];
-            }
-        }
-        child.order.sort_by_cached_key(|&op| {
-            let share = shares[shop.job_of[op as usize] as usize];
-            (((1.0 - share) * own[op as usize] as f64 + share * target[op as usize] as f64) * 64.0) as u64
-        });
-        return child;
-    }
-    for (mode, &guiding) in child.modes.iter_mut().zip(&guide.modes) {
-        if *mode != guiding && random.chance(share) {
+    for (op, (mode, &guiding)) in child.modes.iter_mut().zip(&guide.modes).enumerate() {
+        if *mode != guiding && random.chance(shares[shop.job_of[op] as usize]) {
             *mode = guiding;
         }
     }
-    if style == 1 {
-        child.order.sort_by_cached_key(|&op| {
-            (((1.0 - share) * own[op as usize] as f64 + share * target[op as usize] as f64) * 64.0) as u64
-        });
-        return child;
-    }
-    let machines: Vec<u32> = (0..shop.len()).map(|op| child.mode(shop, op).machine).collect();
-    let mut lanes = vec![Vec::new(); shop.machines];
-    child.order.iter().for_each(|&op| lanes[machines[op as usize] as usize].push(target[op as usize]));
-    let inversions: usize = lanes
-        .iter()
-        .map(|l| (0..l.len()).map(|i| l[..i].iter().filter(|&&x| x > l[i]).count()).sum::<usize>())
-        .sum();
-    let mut swaps = (inversions as f64 * share) as usize;
-    while swaps > 0 {
-        let place = random.below(shop.len() - 1);
-        let (a, b) = (child.order[place] as usize, child.order[place + 1] as usize);
-        if target[a] > target[b] {
-            child.order.swap(place, place + 1);
-            swaps -= usize::from(machines[a] == machines[b]);
-        }
-    }
+    let (own, target) = (places(&from.order), places(&guide.order));
+    child.order.sort_by_cached_key(|&op| {
+        let (op, share) = (op as usize, shares[shop.job_of[op as usize] as usize]);
+        (((1.0 - share) * f64::from(own[op]) + share * f64::from(target[op])) * 64.0) as u64
+    });
+    child.thrift = (from.thrift + random.below(3) as u8).saturating_sub(1).min(THRIFT_LEVELS - 1);
     child
 }
 

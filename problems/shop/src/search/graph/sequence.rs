@@ -9,6 +9,8 @@ use crate::model::{Lot, Model, Ticks};
 /// How many places on a machine one changed machine counts for in a distance.
 const REASSIGNMENT_DISTANCE: u64 = 3;
 
+pub const THRIFT_LEVELS: u8 = 9;
+
 /// Each machine does its operations in the order listed, as early as it can.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Sequence {
@@ -16,6 +18,9 @@ pub struct Sequence {
     pub order: Vec<u32>,
     /// For each operation, an index into its modes.
     pub modes: Vec<u16>,
+    /// How much its search shuns slow machines, as a level below [`THRIFT_LEVELS`]. No one value suits
+    /// all shops, so the level is inherited and varied, and evolves with the schedules.
+    pub thrift: u8,
 }
 
 impl Sequence {
@@ -69,6 +74,7 @@ impl Sequence {
             |op: usize| op < shop.len() && waiting[shop.job_of[op] as usize].next() == Some(op);
         let is_sound = self.order.len() == shop.len()
             && self.modes.len() == shop.len()
+            && self.thrift < THRIFT_LEVELS
             && self.order.iter().all(|&op| comes_next(op as usize))
             && self.modes.iter().enumerate().all(|(op, &mode)| usize::from(mode) < shop.modes_of(op).len());
         is_sound.then_some(()).ok_or_else(|| BrokenRule("the sequence is not one of this shop".into()))

@@ -3,10 +3,20 @@
 use gyre_shared::{Budget, Random};
 
 use super::moves::{Judge, Move, critical_path, jumps, reassignments};
-use super::network::{FORWARD, Network, Node};
+use super::network::{Network, Node};
 use crate::search::knob;
 
 const PAIR_SLOTS: usize = 1 << 14;
+
+/// How one search goes.
+#[derive(Clone, Copy, Debug)]
+pub struct Course {
+    pub steps: u64,
+    /// The makespan at which to stop.
+    pub good_enough: u32,
+    /// What a tick more of total work counts for in a move's cost, in sixteenths of a tick of makespan.
+    pub thrift: i64,
+}
 
 /// What may not be undone, and until which step.
 #[derive(Default)]
@@ -14,8 +24,8 @@ struct Memory {
     step: u32,
     /// By a hash of two operations: the first may not come before the second again.
     pairs: Vec<u32>,
-    /// By mode: the operation may not return to that machine.
-    modes: Vec<u32>,
+    /// By operation: it may not change machine again.
+    settled: Vec<u32>,
     style: u32,
 }
 
@@ -43,23 +53,39 @@ impl Memory {
             Move::Jump { from, over } => {
                 Self::reversed(path, from, over).any(|(a, b)| self.pairs[Self::slot(b, a)] > self.step)
             }
-            Move::Reassign { mode, .. } => self.modes[mode as usize] > self.step,
+            Move::Reassign { op, .. } => self.settled[usize::from(op)] > self.step,
+        }
+    }
+
+    fn note(&mut self, made: Move, path: &[Node], random: &mut Random, t: [usize; 4]) {
+        match made {
+            Move::Jump { from, over } => {
+                let until = self.step + random.between(t[0], t[1]) as u32;
+                if self.style == 2 {
+                    self.pairs[Self::slot(path[from.min(over) as usize], path[from.max(over) as usize])] =
+                        until;
+                    return;
+                }
+                Self::reversed(path, from, over).for_each(|(a, b)| self.pairs[Self::slot(a, b)] = until);
+            }
+            Move::Reassign { op, .. } => {
+                self.settled[usize::from(op)] = self.step + random.between(t[2], t[3]) as u32
+            }
         }
     }
 }
 
-/// Picks the best move that is allowed, ties at random.
+/// Picks the cheapest move that is allowed, ties at random, or failing that a forbidden one.
 struct Choice<'a> {
-    network: &'a Network,
     memory: &'a Memory,
     path: &'a [Node],
     random: &'a mut Random,
-    /// A forbidden move is allowed if it promises less than this.
+    /// A forbidden move is allowed if it promises a makespan below this.
     aspiration: u32,
+    /// The best move's cost, and below it the lot that it drew.
     key: u64,
     best: Option<Move>,
     fallback: (u32, Option<Move>),
-    thrifty: bool,
 }
 
 impl Judge for Choice<'_> {
@@ -69,23 +95,16 @@ impl Judge for Choice<'_> {
     }
 
     #[inline(always)]
-    fn consider(&mut self, candidate: Move, estimate: u32) {
+    fn consider(&mut self, candidate: Move, estimate: u32, cost: u32) {
         let lot = self.random.bits() as u32;
-        if estimate >= self.aspiration && self.memory.forbids(candidate, self.path) {
-            if lot >= self.fallback.0 {
-                self.fallback = (lot, Some(candidate));
-            }
+        let key = u64::from(cost) << 32 | u64::from(lot);
+        if key >= self.key {
             return;
         }
-        let load = match candidate {
-            Move::Reassign { op, mode, .. } if self.thrifty => {
-                (1 + self.network.modes[mode as usize].duration.cmp(&self.network.duration[op]) as i32) as u32
-            }
-            _ => 1,
-        };
-        let key = u64::from(estimate) << 32 | u64::from(load << 30 | lot >> 2);
-        if key < self.key {
+        if estimate < self.aspiration || !self.memory.forbids(candidate, self.path) {
             (self.key, self.best) = (key, Some(candidate));
+        } else if lot >= self.fallback.0 {
+            self.fallback = (lot, Some(candidate));
         }
     }
 }
@@ -100,83 +119,53 @@ pub struct Tabu {
 }
 
 impl Tabu {
-    /// Takes up to `steps` steps, stopping early at `good_enough`. Leaves the network at the best
-    /// schedule seen, and returns its makespan.
+    /// Leaves the network at the best schedule seen.
     pub fn search(
         &mut self,
         network: &mut Network,
-        steps: u64,
-        good_enough: u32,
+        course: Course,
         random: &mut Random,
         budget: &mut Budget,
-    ) -> u32 {
+    ) {
         self.forget(network);
-        let (t0, t1) = (knob("T0", 4.0) as usize, knob("T1", 10.0) as usize);
-        let (m0, m1) = (knob("M0", 10.0) as usize, knob("M1", 30.0) as usize);
-        let (gap_counts, thrifty) = (knob("GAP", 1.0) > 0.0, knob("THRIFTY", 1.0) > 0.0);
-        let (equal, all) = (knob("EQ", 0.0) > 0.0, knob("ALL", 0.0) > 0.0);
+        let t = [knob("T0", 4.0), knob("T1", 10.0), knob("M0", 3.0), knob("M1", 10.0)].map(|x| x as usize);
         self.memory.style = knob("STYLE", 0.0) as u32;
         let mut best = u32::MAX;
         loop {
             let makespan = critical_path(network, &mut self.path, random);
-            if makespan < best || (equal && makespan == best) {
+            if makespan < best {
                 best = makespan;
                 self.remember(network);
             }
-            if best <= good_enough || u64::from(self.memory.step) >= steps || !budget.take() {
+            if best <= course.good_enough || u64::from(self.memory.step) >= course.steps || !budget.take() {
                 break;
             }
             self.memory.step += 1;
+            let (memory, path) = (&self.memory, &self.path[..]);
             let mut choice = Choice {
-                network,
-                memory: &self.memory,
-                path: &self.path,
+                memory,
+                path,
                 random,
                 aspiration: best,
                 key: u64::MAX,
                 best: None,
                 fallback: (0, None),
-                thrifty,
             };
-            jumps(network, &self.path, &mut choice);
+            jumps(network, path, &mut choice);
             if network.is_flexible() {
-                reassignments(network, &self.path, gap_counts, &mut choice);
+                reassignments(network, path, course.thrift, &mut choice);
             }
-            match choice.best.or(choice.fallback.1) {
-                Some(Move::Jump { from, over }) => {
-                    let until = self.memory.step + random.between(t0, t1) as u32;
-                    if self.memory.style == 2 {
-                        let (a, b) = (self.path[from.min(over) as usize], self.path[from.max(over) as usize]);
-                        self.memory.pairs[Memory::slot(a, b)] = until;
-                    } else {
-                        for (a, b) in Memory::reversed(&self.path, from, over) {
-                            self.memory.pairs[Memory::slot(a, b)] = until;
-                        }
-                    }
-                    let (op, passed) = (self.path[usize::from(from)], self.path[usize::from(over)]);
-                    let anchor = if from < over { passed } else { network.machine_before::<FORWARD>(passed) };
-                    network.relocate(op, network.mode[op], anchor);
-                }
-                Some(Move::Reassign { op, mode, anchor }) => {
-                    let until = self.memory.step + random.between(m0, m1) as u32;
-                    self.memory.modes[network.mode[op] as usize] = until;
-                    if all {
-                        self.memory.modes[network.modes_of(op)].fill(until);
-                    }
-                    network.relocate(op, mode, anchor);
-                }
-                None => break,
-            }
+            let Some(chosen) = choice.best.or(choice.fallback.1) else { break };
+            self.memory.note(chosen, path, random, t);
+            chosen.apply(network, path);
         }
         self.recall(network);
-        best
     }
 
     fn forget(&mut self, network: &Network) {
-        self.memory.step = 0;
-        for (list, length) in
-            [(&mut self.memory.pairs, PAIR_SLOTS), (&mut self.memory.modes, network.modes.len())]
-        {
+        let Memory { step, pairs, settled, .. } = &mut self.memory;
+        *step = 0;
+        for (list, length) in [(pairs, PAIR_SLOTS), (settled, network.order.len())] {
             list.clear();
             list.resize(length, 0);
         }

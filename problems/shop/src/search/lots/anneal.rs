@@ -7,7 +7,7 @@ use super::current::{Current, Energy};
 use super::decoder::{Decoder, Measures};
 use super::edit::{Edit, Repair};
 use super::list::LotList;
-use super::moves::{Mix, Proposal};
+use super::moves::Proposal;
 use super::plant::Plant;
 use super::slot::Gene;
 use crate::model::Weights;
@@ -33,7 +33,6 @@ pub struct Annealer {
     edit: Edit,
     critical: Critical,
     best: Vec<Gene>,
-    mix: Mix,
 }
 
 /// Violation, objective, and then the number of lots.
@@ -56,7 +55,7 @@ impl Annealer {
         }
         list.decode(plant, &mut self.decoder);
         self.current.accept(&mut self.decoder, 0);
-        let reserve = (budget.remaining() / 50).min(4 * list.len() as u64);
+        let reserve = budget.remaining() / 50;
         self.anneal(plant, cooling, reserve, random, budget);
         self.decoder.rewind(plant, 0);
         self.best.iter().for_each(|&gene| self.decoder.append(plant, &gene.into()));
@@ -96,9 +95,7 @@ impl Annealer {
         let energy = Energy {
             weights,
             per_completion: knob("PC", 0.05) * slope / plant.model.orders.len() as f64,
-            per_machine_end: knob("PM", 0.0) * slope / plant.model.resources.len() as f64,
             per_work: knob("PW", 0.0) * slope / plant.model.resources.len() as f64,
-            per_lot: knob("PL", 0.0) * scale,
         };
         let focus = knob("FOCUS", 0.9);
         let mut best = merit(&self.current.measures, self.current.lots.len(), weights);
@@ -157,8 +154,8 @@ impl Annealer {
             false => random.below(list.len()),
         };
         let index = self.edit.begin(plant, list, &self.current.latest, place);
-        let (edit, decoder, mix) = (&mut self.edit, &mut self.decoder, &self.mix);
-        let repair = make(&mut Proposal { plant, list, edit, decoder, random, place, index, mix })?;
+        let (edit, decoder) = (&mut self.edit, &mut self.decoder);
+        let repair = make(&mut Proposal { plant, list, edit, decoder, random, place, index })?;
         self.edit.finish(plant, list, repair)
     }
 
@@ -170,8 +167,7 @@ impl Annealer {
         random: &mut Random,
         budget: &mut Budget,
     ) {
-        let energy =
-            Energy { weights, per_completion: 0.0, per_machine_end: 0.0, per_work: 0.0, per_lot: 0.0 };
+        let energy = Energy::plain(weights);
         let needed =
             plant.tasks.iter().map(|task| task.pins.len() + usize::from(task.loose_pieces > 0)).sum();
         self.critical.places.clear();
@@ -197,8 +193,7 @@ impl Annealer {
         self.current.accept(&mut self.decoder, 0);
         self.critical.places.clear();
         let weights = plant.model.weights;
-        let energy =
-            Energy { weights, per_completion: 0.0, per_machine_end: 0.0, per_work: 0.0, per_lot: 0.0 };
+        let energy = Energy::plain(weights);
         for _ in 0..list.len().min(random.between(2, 8)) {
             let Some(from) = self.propose(plant, 0.0, random, |proposal| proposal.any()) else { continue };
             if self.current.try_edit(plant, &self.edit, from, (&energy, f64::INFINITY), &mut self.decoder) {

@@ -15,12 +15,16 @@ pub struct Energy {
     pub weights: Weights,
     /// For each tick of each order's end.
     pub per_completion: f64,
-    pub per_machine_end: f64,
+    /// For each tick of work or setup.
     pub per_work: f64,
-    pub per_lot: f64,
 }
 
 impl Energy {
+    /// The objective alone.
+    pub fn plain(weights: Weights) -> Self {
+        Self { weights, per_completion: 0.0, per_work: 0.0 }
+    }
+
     #[inline]
     pub fn of_measures(&self, measures: &Measures) -> f64 {
         let Weights { makespan, tardiness, setup } = self.weights;
@@ -29,13 +33,10 @@ impl Energy {
     }
 
     pub fn of(&self, decoder: &Decoder) -> f64 {
-        let ends: f64 = decoder.uses.iter().map(|last| last.end as f64).sum();
         let work: Ticks = decoder.uses.iter().map(|last| last.load).sum::<Ticks>() + decoder.measures.setup;
         self.of_measures(&decoder.measures)
             + self.per_completion * decoder.measures.completion
-            + self.per_machine_end * ends
             + self.per_work * work as f64
-            + self.per_lot * decoder.lots.len() as f64
     }
 }
 

@@ -15,6 +15,8 @@ mod moves;
 mod plant;
 mod sizes;
 mod slot;
+#[cfg(test)]
+mod tests;
 
 use gyre_shared::{Allowance, Budget, Criterion, Parameters, Random, Score, Survival};
 

@@ -7,30 +7,13 @@ use super::edit::{Edit, Key, Repair, key_of};
 use super::plant::{Plant, Task};
 use super::slot::{NONE, Slot};
 use crate::model::{LotSizes, Pieces};
-use crate::search::knob;
 
-pub struct Mix {
-    pub shares: [f64; 7],
-    pub reopen: f64,
-    pub wide: f64,
-    pub open: f64,
-}
-
-impl Default for Mix {
-    fn default() -> Self {
-        let mut shares = [
-            knob("HOP", 30.0),
-            knob("SHIFT", 10.0),
-            knob("ORDER", 4.0),
-            knob("EQUIP", 15.0),
-            knob("RESIZE", 25.0),
-            knob("SPLIT", 8.0),
-            knob("MERGE", 8.0),
-        ];
-        (1..7).for_each(|i| shares[i] += shares[i - 1]);
-        Self { shares, reopen: knob("REOPEN", 0.1), wide: knob("WIDE", 0.3), open: knob("OPEN", 0.3) }
-    }
-}
+/// How often a move also has machines and tools chosen anew for a stretch of the list.
+const REOPEN_STRETCH: f64 = 0.06;
+/// How often a lot that is moved has its own chosen anew.
+const REOPEN_OWN: f64 = 0.3;
+/// How often a change of sizes is made in several steps of the order at once.
+const RESIZE_ALONG_ROUTE: f64 = 0.3;
 
 /// One move in the making, on the lot at `place` in the list and `index` in the edit.
 pub struct Proposal<'a> {
@@ -41,7 +24,6 @@ pub struct Proposal<'a> {
     pub random: &'a mut Random,
     pub place: usize,
     pub index: usize,
-    pub mix: &'a Mix,
 }
 
 /// A whole number from 1 to `most`, each order of magnitude about equally likely.
@@ -53,17 +35,16 @@ fn any_scale(random: &mut Random, most: usize) -> usize {
 impl Proposal<'_> {
     /// Makes a random move, and returns how to repair the flow; `None` if the move drawn does not apply.
     pub fn any(&mut self) -> Option<Repair> {
-        let draw = self.random.unit() * self.mix.shares[6];
-        let repair = match self.mix.shares.iter().position(|&edge| draw < edge) {
-            Some(0) => self.hop(),
-            Some(1) => self.shift(false),
-            Some(2) => self.shift(true),
-            Some(3) => self.re_equip(),
-            Some(4) => self.resize(false),
-            Some(5) => self.split(),
+        let repair = match self.random.below(100) {
+            0..30 => self.hop(),
+            30..39 => self.shift(false),
+            39..43 => self.shift(true),
+            43..57 => self.re_equip(),
+            57..80 => self.resize(false),
+            80..90 => self.split(),
             _ => self.resize(true),
         }?;
-        if self.random.chance(self.mix.reopen) {
+        if self.random.chance(REOPEN_STRETCH) {
             let first =
                 self.edit.entries.get(self.index).map_or(self.place, |e| self.place.min(e.key as usize / 2));
             self.edit.reopened = first..first + any_scale(self.random, self.list.len().min(200));
@@ -121,7 +102,7 @@ impl Proposal<'_> {
 
     fn perhaps_reopen(&mut self, index: usize) {
         let gene = &mut self.edit.entries[index].gene;
-        if gene.is_loose() && self.random.chance(self.mix.open) {
+        if gene.is_loose() && self.random.chance(REOPEN_OWN) {
             gene.option = NONE;
         }
     }
@@ -133,7 +114,7 @@ impl Proposal<'_> {
             false => any_scale(self.random, self.list.len() / 2) as isize * *self.random.pick(&[-1, 1]),
         };
         let rank = self.index - self.edit.of_task(self.lot().gene.task as usize).start;
-        let (is_single, reopens) = (self.random.chance(0.7), self.random.chance(self.mix.open));
+        let (is_single, reopens) = (self.random.chance(0.7), self.random.chance(REOPEN_OWN));
         for task in if is_whole { self.edit.tasks.clone() } else { self.some_steps() } {
             let lots = self.edit.of_task(task);
             let like = (lots.start + rank).min(lots.end.saturating_sub(1));
@@ -199,7 +180,7 @@ impl Proposal<'_> {
         let task = self.lot().gene.task as usize;
         if self.plant.model.lot_sizes == LotSizes::Consistent && self.task().is_size_bound {
             self.edit.tasks.clone()
-        } else if self.random.chance(self.mix.wide) {
+        } else if self.random.chance(RESIZE_ALONG_ROUTE) {
             self.some_steps()
         } else {
             task..task + 1
