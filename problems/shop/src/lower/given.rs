@@ -234,9 +234,10 @@ impl Lowering<'_> {
         if given.state == State::Pinned && start < 0 {
             let remedy = "mark it as running or finished, or pin it later";
             self.flaw(at.key("start"), "the lot is pinned before the plan's start", remedy);
-        } else if given.state == State::Running && start > 0 {
-            let remedy = "mark it as pinned, or leave out its start";
-            self.flaw(at.key("start"), "the lot is running, but starts after the plan's start", remedy);
+        } else if given.state == State::Running && start != 0 {
+            let remedy =
+                "leave it out, give the pieces still to make as quantity, and list those made as finished";
+            self.flaw(at.key("start"), "a running lot goes on at time 0, so it takes no start", remedy);
         } else if given.state == State::Running {
             let setup = CurrentSetup { product, step, tools: tools.clone() };
             if *self.model.resources[machine as usize].set_up_for.get_or_insert_with(|| setup.clone())

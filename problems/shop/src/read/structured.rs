@@ -1,19 +1,12 @@
-//! JSON and TOML, read into one kind of value with nothing dropped or rounded on the way.
-
-use std::fmt;
+//! JSON and TOML, read with nothing rounded on the way.
 
 use gyre_shared::{InputError, Source};
-use serde::de::{self, MapAccess, SeqAccess, Visitor};
-use serde::{Deserialize, Deserializer};
-use serde_json::{Map, Value};
+use serde_json::Value;
 
 use crate::document::{Decimal, quoted};
 
-/// The only key of the map in which the TOML parser wraps a date.
-const TOML_DATE: &str = "$__toml_private_datetime";
-
 pub(super) fn value_of(source: &Source) -> Result<Value, InputError> {
-    let Parsed(value) = source.deserialize()?;
+    let value = source.value()?;
     let text = source.text()?;
     let Some((offset, number)) = first_rounded_number(&text) else { return Ok(value) };
     Err(source.error(
@@ -55,71 +48,4 @@ fn first_rounded_number(text: &str) -> Option<(usize, &str)> {
 fn is_rounded(number: &str) -> bool {
     let number = number.replace('_', "");
     number.parse::<f64>().is_ok() && !number.parse().is_ok_and(Decimal::survives_as_f64)
-}
-
-/// A value in which no key came twice, and in which dates are text.
-struct Parsed(Value);
-
-impl<'de> Deserialize<'de> for Parsed {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        deserializer.deserialize_any(ValueVisitor).map(Self)
-    }
-}
-
-struct ValueVisitor;
-
-impl<'de> Visitor<'de> for ValueVisitor {
-    type Value = Value;
-
-    fn expecting(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        out.write_str("a value of ordinary size")
-    }
-
-    fn visit_unit<E>(self) -> Result<Value, E> {
-        Ok(Value::Null)
-    }
-
-    fn visit_bool<E>(self, value: bool) -> Result<Value, E> {
-        Ok(value.into())
-    }
-
-    fn visit_i64<E>(self, value: i64) -> Result<Value, E> {
-        Ok(value.into())
-    }
-
-    fn visit_u64<E>(self, value: u64) -> Result<Value, E> {
-        Ok(value.into())
-    }
-
-    /// TOML's `inf` and `nan` would become `null`, and so pass for absent.
-    fn visit_f64<E>(self, value: f64) -> Result<Value, E> {
-        Ok(if value.is_finite() { value.into() } else { value.to_string().into() })
-    }
-
-    fn visit_str<E>(self, value: &str) -> Result<Value, E> {
-        Ok(value.into())
-    }
-
-    fn visit_seq<A: SeqAccess<'de>>(self, mut list: A) -> Result<Value, A::Error> {
-        let mut items = Vec::new();
-        while let Some(Parsed(item)) = list.next_element()? {
-            items.push(item);
-        }
-        items.shrink_to_fit();
-        Ok(items.into())
-    }
-
-    fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<Value, A::Error> {
-        let mut entries = Map::new();
-        while let Some((key, Parsed(value))) = map.next_entry::<String, _>()? {
-            if key == TOML_DATE {
-                return Ok(value);
-            }
-            if entries.contains_key(&key) {
-                return Err(de::Error::custom(format_args!("duplicate field `{key}`")));
-            }
-            entries.insert(key, value);
-        }
-        Ok(entries.into())
-    }
 }

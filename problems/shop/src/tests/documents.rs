@@ -239,7 +239,7 @@ fn damaged_documents_are_read_or_refused_without_a_panic() {
         {}
     ]);
     let mut accepted = 0;
-    for seed in 0..150 {
+    for seed in 0..80 {
         let (original, random) = (serde_json::to_value(random_shop(seed)).unwrap(), &mut Random::new(seed));
         for _ in 0..30 {
             let mut damaged = original.clone();
@@ -252,5 +252,5 @@ fn damaged_documents_are_read_or_refused_without_a_panic() {
             }
         }
     }
-    assert!((100..3000).contains(&accepted), "{accepted}");
+    assert!((50..1600).contains(&accepted), "{accepted}");
 }

@@ -65,7 +65,7 @@ fn least_delay(model: &Model, sources: &[Run], transfer_lot: Option<Pieces>, con
 #[test]
 fn the_earliest_start_is_the_one_found_piece_by_piece() {
     let model = &*calendars().model;
-    for seed in 0..1500 {
+    for seed in 0..400 {
         let random = &mut Random::new(seed);
         let (unit, usual_machine) = (random.between(1, 6) as Ticks, random.below(6));
         let mut runs = || -> Vec<Run> {

@@ -111,6 +111,8 @@ fn given_lots_must_fit_their_order_and_machine() {
     );
     assert_refused(json!({"lots": [lot("running", "1", 3)]}), &["max_lots is 1"]);
     assert_refused(json!({"lots": [lot("pinned", "1", 10)]}), &["no start"]);
+    let begun = json!({"state": "running", "order": "1", "operation": 1, "start": -7});
+    assert_refused(json!({"lots": [begun]}), &["pieces still to make"]);
     let both = json!({"orders": [order("1", &[]), order("2", &[])], "lots": [lot("running", "1", 10), lot("running", "2", 10)]});
     assert_refused(both, &["clashes"]);
     assert_refused(json!({"lots": [{"order": "1", "operation": "welt", "start": 50}]}), &["mean \"weld\""]);

@@ -8,6 +8,7 @@ mod planner;
 mod reference;
 mod rules;
 mod schedules;
+mod solving;
 mod text;
 
 use gyre_shared::Source;
