@@ -110,6 +110,13 @@ fn a_file_that_fits_both_formats_needs_the_flag() {
 }
 
 #[test]
+fn a_long_flexible_shop_with_short_times_is_not_taken_for_a_job_shop() {
+    let text = format!("6 4\n{}", "3 1 2 3 2 1 4 3 2 1 4 1\n".repeat(6));
+    assert_eq!(jobs(&text), ["2:3 1:4|3:2 4:1"; 6]);
+    assert_mentions(&read("cut.txt", &text[..text.len() - 4]).err().unwrap(), &["line 7", "flexible"]);
+}
+
+#[test]
 fn a_file_cut_between_any_two_numbers_is_refused() {
     let plain = job_shop_text(6, 5, 2);
     for text in

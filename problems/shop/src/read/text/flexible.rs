@@ -61,8 +61,8 @@ fn count_at(jobs: &Jobs<'_>, position: usize, what: &str) -> Result<usize, Fault
     })
 }
 
-/// Whether a damaged text looks like this format: several of its lines begin a job that ends with a line.
-pub(super) fn is_likely(numbers: &Numbers<'_>, header: Header) -> bool {
+/// Of the first lines after the header: how many begin a job that ends with a line, and how many were tried.
+fn whole_jobs(numbers: &Numbers<'_>, header: Header) -> (usize, usize) {
     let count = |position: usize| {
         usize::try_from(numbers.values.get(position)?.whole()?).ok().filter(|&count| count > 0)
     };
@@ -73,8 +73,19 @@ pub(super) fn is_likely(numbers: &Numbers<'_>, header: Header) -> bool {
         (0..count(start)?).try_fold(start + 1, skip).filter(|&end| end <= numbers.values.len())
     };
     let sample = numbers.lines.iter().skip(1).take(50);
-    let whole_jobs =
+    let whole =
         sample.clone().filter(|(_, line)| job_end(line.start).is_some_and(|end| numbers.is_line_end(end)));
-    let needed = if header.end == 3 { 0 } else { sample.count().min(header.jobs).div_ceil(2).min(5) };
-    whole_jobs.count() >= needed
+    (whole.count(), sample.count())
+}
+
+/// Whether a text that fits neither format looks more like this one.
+pub(super) fn is_likely(numbers: &Numbers<'_>, header: Header) -> bool {
+    let (whole, tried) = whole_jobs(numbers, header);
+    header.end == 3 || whole >= tried.min(header.jobs).div_ceil(2).min(5)
+}
+
+/// Whether most lines are jobs of this format, so that the text is one even if it is damaged.
+pub(super) fn is_evident(numbers: &Numbers<'_>, header: Header) -> bool {
+    let (whole, tried) = whole_jobs(numbers, header);
+    2 * whole > tried
 }

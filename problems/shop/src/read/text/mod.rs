@@ -15,6 +15,10 @@ use numbers::Numbers;
 /// The names that `--format` accepts.
 pub(crate) const FORMATS: &[&str] = &["jsp", "fjsp"];
 
+/// The most numbers in which a job shop may fit the flexible format's nested counts by chance. The reverse
+/// happens at any size: it takes only lines of even length, and times no larger than the machine count.
+const CHANCE_FIT: usize = 50;
+
 fn is_end_mark(value: Decimal) -> bool {
     value == Decimal::from(-1)
 }
@@ -51,7 +55,12 @@ fn only_reading<'a>(numbers: &'a Numbers<'a>, header: Header) -> Result<Jobs<'a>
     let read_as = |format: &str, fault: Fault| {
         Fault::new(fault.place, format!("{} (read as {format})", fault.cause), fault.remedy)
     };
+    let is_long = numbers.values.len() > CHANCE_FIT;
     match (job_shop::read(numbers, header), flexible::read(numbers, header)) {
+        (_, Ok(jobs)) if is_long => Ok(jobs),
+        (_, Err(fault)) if is_long && flexible::is_evident(numbers, header) => {
+            Err(read_as("a flexible job shop", fault))
+        }
         (Ok(_), Ok(_)) => Err(numbers.fault(
             0,
             "the file is ambiguous: it reads both as a job shop and as a flexible job shop",
