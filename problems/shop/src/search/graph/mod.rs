@@ -15,12 +15,12 @@ use gyre_shared::{Allowance, Budget, Parameters, Random, Selection};
 pub use sequence::Sequence;
 pub use shop::{GraphShop, is_plain};
 
-use self::dispatch::{Rule, dispatch};
+use self::dispatch::{Priority, Rule, dispatch};
 use self::network::Network;
 pub use self::relink::{relink, shake};
 use self::sequence::THRIFT_LEVELS;
 use self::tabu::{Course, Tabu};
-use self::window::Window;
+use self::window::{MAX_WINDOW, Window};
 use super::knob;
 use crate::model::Ticks;
 
@@ -32,29 +32,39 @@ pub struct Scratch {
     window: Window,
 }
 
-/// The operations that are searched at once.
+/// Tabu steps in one window of a large shop before it moves on.
+const WINDOW_STEPS: u64 = 1500;
+/// Sliding a window costs about as much as this many steps in it.
+const WINDOW_COST: u64 = 10;
+/// The share of a dispatching priority that is random in all founders but the first.
+const FOUNDER_NOISE: f64 = 0.2;
+
+/// The operations that are searched at once: some 15 a machine, or all if that is not many more.
 fn window_size(shop: &GraphShop) -> usize {
-    let size = (shop.machines * knob("WPM", 15.0) as usize).clamp(knob("WMIN", 1000.0) as usize, 16_000);
-    if shop.len() <= knob("WHOLE", 3.0) as usize * size { shop.len().min(16_000) } else { size }
+    let size = (15 * shop.machines).clamp(1000, MAX_WINDOW);
+    if shop.len() <= (3 * size).min(MAX_WINDOW) { shop.len() } else { size }
 }
 
+/// Parameters from an estimate of the steps that fit the allowance, never from the clock.
 pub fn parameters(shop: &GraphShop, allowance: &Allowance) -> Parameters {
-    let window = window_size(shop) as f64;
-    let steps_a_second = 1e9 / (800.0 + window * (4.0 + 2.0 * shop.flexibility().min(4.0)));
-    let steps = allowance.expected_evaluations(steps_a_second);
+    let nanoseconds_an_operation = 4.0 + 4.5 * (shop.flexibility().clamp(1.0, 6.0) - 1.0);
+    let steps_a_second = 1e9 / (700.0 + window_size(shop) as f64 * nanoseconds_an_operation);
     let mut parameters = Parameters::default();
     parameters.selection = Selection::Uniform;
-    parameters.crossover_rate = 1.0;
-    parameters.mutation_rate = 0.0;
+    (parameters.crossover_rate, parameters.mutation_rate, parameters.diversity) = (1.0, 0.02, knob("DIV", 0.3));
     if window_size(shop) < shop.len() {
-        (parameters.population, parameters.children, parameters.restart_after) = (1, 1, 0);
-        parameters.effort = (steps_a_second * 0.5) as u64;
+        (parameters.population, parameters.children) = (1, 1);
+        (parameters.mutation_rate, parameters.restart_after) = (0.0, 0);
+        parameters.effort = (steps_a_second / 2.0) as u64;
         return parameters;
     }
-    parameters.population = knob("POP", 8.0) as usize;
+    // More steps go half into longer searches, and a quarter each into more individuals and generations.
+    let steps = allowance.expected_evaluations(steps_a_second);
+    let growth = (steps / (1100.0 * shop.len().max(1) as f64)).sqrt().sqrt();
+    parameters.population = (knob("POP", 8.0) * growth).clamp(2.0, 30.0) as usize;
     parameters.children = parameters.population;
-    parameters.diversity = knob("DIV", 0.3);
-    parameters.effort = (steps / (parameters.population as f64 * knob("GENS", 30.0))) as u64;
+    let effort = steps / (parameters.population as f64 * knob("GENS", 32.0) * growth).max(1.0);
+    parameters.effort = effort.min(steps_a_second).min(100.0 * shop.len() as f64).max(100.0) as u64;
     parameters
 }
 
@@ -63,11 +73,18 @@ fn thrift_at(level: u8) -> i64 {
     (1 << level) & !1
 }
 
+/// The best of a few dispatched schedules. All but the first founder's are partly random.
 pub fn create(shop: &GraphShop, founder: usize, random: &mut Random) -> Sequence {
-    let noise = if founder == 0 { knob("NOISE0", 0.0) } else { knob("NOISE", 0.8) };
     let level = [4, 2, 6, 0, 8, 3, 5, 7, 1][founder % usize::from(THRIFT_LEVELS)];
-    let rule = Rule { haste: knob("HASTE", 1.0), noise, thrift: 1.0 + thrift_at(level) as f64 / 16.0 };
-    Sequence { thrift: level, ..dispatch(shop, rule, random) }
+    let noise = if founder == 0 { 0.0 } else { FOUNDER_NOISE };
+    let by_work = |haste| Priority::WorkLeft { haste };
+    let priorities = [by_work(30.0), Priority::LatestStart, by_work(1.0), Priority::Slope, by_work(5.0)];
+    let tries = (500_000 / shop.len().max(1)).max(2);
+    let plans = priorities.into_iter().take(tries).map(|priority| {
+        let plan = dispatch(shop, Rule { priority, noise, thrift: 1.0 + thrift_at(level) as f64 / 16.0 }, random);
+        (plan.simulate(shop, |_, _, _| ()), Sequence { thrift: level, ..plan })
+    });
+    plans.min_by_key(|&(makespan, _)| makespan).expect("at least one rule is tried").1
 }
 
 /// Tabu search, on the whole shop or window by window, until the budget is spent or `bound` is reached.
@@ -83,8 +100,8 @@ pub fn improve(
     let size = window_size(shop);
     let is_whole = size == shop.len();
     let good_enough = (bound / shop.grain) as u32;
-    let steps = if is_whole { u64::from(u32::MAX / 2) } else { knob("WSTEPS", 500.0) as u64 };
-    let mut place = if is_whole { 0 } else { random.below(shop.len()).saturating_sub(size / 2) };
+    let steps = if is_whole { u64::from(u32::MAX / 2) } else { WINDOW_STEPS };
+    let mut place = if is_whole { 0 } else { random.below(shop.len() - size / 2).saturating_sub(size / 2) };
     while shop.len() > 0 && !budget.is_over() {
         if !is_whole {
             sequence.sort_by_time(shop);
@@ -102,7 +119,7 @@ pub fn improve(
             if window.places().len() == shop.len() {
                 return;
             }
-            budget.spend(10);
+            budget.spend(WINDOW_COST);
             if window.places().end == shop.len() || budget.is_over() {
                 break;
             }

@@ -4,7 +4,6 @@ use gyre_shared::Random;
 
 use super::sequence::{Sequence, THRIFT_LEVELS};
 use super::shop::GraphShop;
-use crate::search::knob;
 
 fn places(order: &[u32]) -> Vec<u32> {
     let mut places = vec![0; order.len()];
@@ -12,11 +11,12 @@ fn places(order: &[u32]) -> Vec<u32> {
     places
 }
 
-/// Path relinking: a schedule part of the way from `from` to `guide`. Every order of two operations on
-/// which the parents agree is kept, so the child is feasible without repair.
+/// Path relinking: a schedule part of the way from `from` to `guide`. Either every operation moves that
+/// share of the way to its place in `guide`, or that share of the jobs moves all the way. Both keep each
+/// job in order, so the child is feasible without repair.
 pub fn relink(shop: &GraphShop, from: &Sequence, guide: &Sequence, random: &mut Random) -> Sequence {
-    let share = knob("SHARE", 0.3) + knob("SHAREW", 0.2) * random.unit();
-    let by_job = random.chance(knob("BYJOB", 0.5));
+    let share = 0.3 + 0.2 * random.unit();
+    let by_job = random.chance(0.5);
     let share_of_job = |_| if by_job { f64::from(u8::from(random.chance(share))) } else { share };
     let shares: Vec<f64> = (0..shop.jobs()).map(share_of_job).collect();
     let mut child = from.clone();

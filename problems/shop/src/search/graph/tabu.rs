@@ -4,9 +4,11 @@ use gyre_shared::{Budget, Random};
 
 use super::moves::{Judge, Move, critical_path, jumps, reassignments};
 use super::network::{Network, Node};
-use crate::search::knob;
 
 const PAIR_SLOTS: usize = 1 << 14;
+/// The least and most steps for which a change of order, or of machine, must stand.
+const ORDER_TENURE: (usize, usize) = (4, 12);
+const MACHINE_TENURE: (usize, usize) = (2, 8);
 
 /// How one search goes.
 #[derive(Clone, Copy, Debug)]
@@ -26,7 +28,6 @@ struct Memory {
     pairs: Vec<u32>,
     /// By operation: it may not change machine again.
     settled: Vec<u32>,
-    style: u32,
 }
 
 impl Memory {
@@ -46,10 +47,6 @@ impl Memory {
     #[inline(always)]
     fn forbids(&self, candidate: Move, path: &[Node]) -> bool {
         match candidate {
-            Move::Jump { from, over } if self.style == 1 => {
-                self.pairs[Self::slot(path[from.max(over) as usize], path[from.min(over) as usize])]
-                    > self.step
-            }
             Move::Jump { from, over } => {
                 Self::reversed(path, from, over).any(|(a, b)| self.pairs[Self::slot(b, a)] > self.step)
             }
@@ -57,19 +54,14 @@ impl Memory {
         }
     }
 
-    fn note(&mut self, made: Move, path: &[Node], random: &mut Random, t: [usize; 4]) {
+    fn note(&mut self, made: Move, path: &[Node], random: &mut Random) {
         match made {
             Move::Jump { from, over } => {
-                let until = self.step + random.between(t[0], t[1]) as u32;
-                if self.style == 2 {
-                    self.pairs[Self::slot(path[from.min(over) as usize], path[from.max(over) as usize])] =
-                        until;
-                    return;
-                }
+                let until = self.step + random.between(ORDER_TENURE.0, ORDER_TENURE.1) as u32;
                 Self::reversed(path, from, over).for_each(|(a, b)| self.pairs[Self::slot(a, b)] = until);
             }
             Move::Reassign { op, .. } => {
-                self.settled[usize::from(op)] = self.step + random.between(t[2], t[3]) as u32
+                self.settled[usize::from(op)] = self.step + random.between(MACHINE_TENURE.0, MACHINE_TENURE.1) as u32
             }
         }
     }
@@ -128,8 +120,6 @@ impl Tabu {
         budget: &mut Budget,
     ) {
         self.forget(network);
-        let t = [knob("T0", 4.0), knob("T1", 10.0), knob("M0", 3.0), knob("M1", 10.0)].map(|x| x as usize);
-        self.memory.style = knob("STYLE", 0.0) as u32;
         let mut best = u32::MAX;
         loop {
             let makespan = critical_path(network, &mut self.path, random);
@@ -156,7 +146,7 @@ impl Tabu {
                 reassignments(network, path, course.thrift, &mut choice);
             }
             let Some(chosen) = choice.best.or(choice.fallback.1) else { break };
-            self.memory.note(chosen, path, random, t);
+            self.memory.note(chosen, path, random);
             chosen.apply(network, path);
         }
         self.recall(network);

@@ -10,6 +10,8 @@ use super::network::{BACKWARD, FORWARD, LaneMode, MAX_NODES, Network, Node};
 use super::sequence::Sequence;
 use super::shop::GraphShop;
 
+/// A window of this size leaves nodes for the terminals of its jobs and of thousands of machines.
+pub const MAX_WINDOW: usize = 16_000;
 const NONE: u32 = u32::MAX;
 
 #[derive(Default)]

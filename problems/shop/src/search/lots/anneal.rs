@@ -11,10 +11,11 @@ use super::moves::Proposal;
 use super::plant::Plant;
 use super::slot::Gene;
 use crate::model::Weights;
-use crate::search::knob;
 
 /// Moves between two searches for the critical chains.
 const CRITICAL_REFRESH: u64 = 16;
+/// The share of moves made on a critical lot. The others make room where it may be needed later.
+const FOCUS: f64 = 0.9;
 
 /// How one annealing run goes.
 #[derive(Clone, Copy, Debug)]
@@ -55,13 +56,17 @@ impl Annealer {
         }
         list.decode(plant, &mut self.decoder);
         self.current.accept(&mut self.decoder, 0);
-        let reserve = budget.remaining() / 50;
+        let (before, reserve) = (merit(&self.current.measures, 0, cooling.weights), budget.remaining() / 50);
         self.anneal(plant, cooling, reserve, random, budget);
         self.decoder.rewind(plant, 0);
         self.best.iter().for_each(|&gene| self.decoder.append(plant, &gene.into()));
         self.current.accept(&mut self.decoder, 0);
         self.merge_needless_lots(plant, cooling.weights, random, budget);
-        LotList::of(self.current.lots.iter().map(|lot| lot.gene), &self.decoder)
+        let mut found = LotList::of(self.current.lots.iter().map(|lot| lot.gene), &self.decoder);
+        if merit(&self.current.measures, 0, cooling.weights) >= before {
+            found.failures = list.failures.wrapping_add(1);
+        }
+        found
     }
 
     fn remember(&mut self) {
@@ -94,13 +99,12 @@ impl Annealer {
         let slope = weights.makespan + weights.tardiness;
         let energy = Energy {
             weights,
-            per_completion: knob("PC", 0.05) * slope / plant.model.orders.len() as f64,
-            per_work: knob("PW", 0.0) * slope / plant.model.resources.len() as f64,
+            per_completion: 0.03 * slope / plant.model.orders.len() as f64,
+            per_work: 0.02 * slope / plant.model.resources.len() as f64,
         };
-        let focus = knob("FOCUS", 0.9);
         let mut best = merit(&self.current.measures, self.current.lots.len(), weights);
         self.remember();
-        let (steps, mut level) = (budget.remaining() - reserve, 0.0);
+        let (steps, mut level) = (budget.remaining().saturating_sub(reserve), 0.0);
         let sort_every = 4 * self.current.lots.len() as u64 + 100;
         for step in 0..steps {
             if (best.0 == 0.0 && best.1 <= bound) || !budget.take() {
@@ -108,7 +112,6 @@ impl Annealer {
             }
             if step % sort_every == 0 {
                 self.current.sort_by_time(plant, &mut self.decoder);
-                self.decoder.lots.clone_from(&self.current.lots);
                 level = energy.of(&self.decoder);
             }
             if step % CRITICAL_REFRESH == 0 {
@@ -117,7 +120,7 @@ impl Annealer {
             let left = 1.0 - step as f64 / steps as f64;
             let limit = level + scale * (heat.1 + (heat.0 - heat.1) * left * left) * random.exponential();
             let Some(from) =
-                (0..8).find_map(|_| self.propose(plant, focus, random, |proposal| proposal.any()))
+                (0..8).find_map(|_| self.propose(plant, FOCUS, random, |proposal| proposal.any()))
             else {
                 continue;
             };

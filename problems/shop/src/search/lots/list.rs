@@ -25,6 +25,8 @@ pub struct LotList {
     lots: Vec<Listed>,
     /// The tools of all lots, one after another.
     tools: Vec<u32>,
+    /// Local searches in a row that have gained nothing on it, which sets the next one's temperature.
+    pub failures: u8,
 }
 
 impl LotList {
@@ -82,7 +84,7 @@ impl LotList {
                 / plant.tasks[same[0].0 as usize].pieces as f64
         });
         let distance = moved.sum::<f64>() / 2.0 + 4.0 * centres.iter().map(|shift| shift.abs()).sum::<f64>();
-        if self == other { 0.0 } else { distance.max(f64::MIN_POSITIVE) }
+        if (&self.lots, &self.tools) == (&other.lots, &other.tools) { 0.0 } else { distance.max(f64::MIN_POSITIVE) }
     }
 
     pub fn validate(&self, plant: &Plant) -> Result<(), BrokenRule> {

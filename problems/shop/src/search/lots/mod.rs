@@ -33,6 +33,9 @@ pub use self::slot::Gene;
 use super::knob;
 use crate::model::{Lot, Weights};
 
+/// Factors on the temperature after no, one, two and three searches in a row that gained nothing.
+const REHEATING: [f64; 4] = [1.0, 0.2, 3.0, 9.0];
+
 /// The score of the plan in a decoder.
 pub fn score_of(plant: &Plant, decoder: &Decoder) -> Score {
     let (model, measures) = (&plant.model, &decoder.measures);
@@ -64,18 +67,18 @@ pub fn criteria(plant: &Plant) -> Vec<Criterion> {
     ["makespan", "tardiness", "setup"].into_iter().zip(axes(&decoder.measures)).map(criterion).collect()
 }
 
+/// Parameters from an estimate of the moves that fit the allowance, never from the clock.
 pub fn parameters(plant: &Plant, allowance: &Allowance) -> Parameters {
-    let lots: usize =
-        plant.tasks.iter().map(|task| plant.most_lots(task).div_ceil(2) + task.pins.len()).sum();
-    let moves_a_second = 1e9 / (1000.0 + 60.0 * lots as f64);
+    let lots: usize = plant.tasks.iter().map(|task| plant.most_lots(task).div_ceil(2) + task.pins.len()).sum();
+    let lots = lots.max(1) as f64;
+    let moves_a_second = 1e9 / (1000.0 + 80.0 * lots);
     let moves = allowance.expected_evaluations(moves_a_second);
     let mut parameters = Parameters::default();
-    let size = if moves / (lots as f64) < 2000.0 { 1 } else { knob("POP", 1.0) as usize };
+    // One long descent does best until there is time to spare.
+    let size = (moves / (25_000.0 * lots)).clamp(1.0, 8.0) as usize;
     (parameters.population, parameters.children) = (size, size);
-    parameters.crossover_rate = knob("XR", 0.3);
-    parameters.mutation_rate = 0.0;
-    parameters.diversity = knob("DIV", 0.3);
-    parameters.effort = (moves / (size as f64 * knob("GENS", 25.0))).clamp(50.0, moves_a_second * 0.6) as u64;
+    (parameters.crossover_rate, parameters.mutation_rate, parameters.diversity) = (0.3, 0.0, 0.3);
+    parameters.effort = (moves / 25.0).min(moves_a_second / 2.0).min(1000.0 * lots).max(50.0) as u64;
     if plant.model.seeks_front {
         (parameters.population, parameters.children, parameters.survival) = (24, 12, Survival::Pareto);
         parameters.effort = parameters.effort.div_ceil(4);
@@ -85,7 +88,7 @@ pub fn parameters(plant: &Plant, allowance: &Allowance) -> Parameters {
 
 /// The best of a few first plans.
 pub fn create(plant: &Plant, founder: usize, decoder: &mut Decoder, random: &mut Random) -> LotList {
-    let noise = if founder == 0 { 0.0 } else { knob("NOISE", 0.3) * random.unit() };
+    let noise = if founder == 0 { 0.0 } else { 0.3 * random.unit() };
     let splittings = [Splitting::Parallel, Splitting::Full, Splitting::None];
     let urgencies = [(0.3, 0.5), (3.0, 0.01), (1.0, 0.2), (1.0, 1.0), (0.05, 1.0)];
     let rules = urgencies.into_iter().flat_map(|(favour, foresight)| {
@@ -139,13 +142,11 @@ pub fn improve(
     random: &mut Random,
     budget: &mut Budget,
 ) -> LotList {
-    let left = 1.0 - budget.progress();
-    let moves_a_lot = budget.remaining() as f64 / list.len().max(1) as f64;
-    let hot = knob("HOT", 0.01)
-        * (knob("FLOOR", 0.3) + left)
-        * (0.3 + 1.4 * random.unit())
-        * (moves_a_lot / 100.0).min(1.0);
-    let mut cooling = Cooling { weights: plant.model.weights, heat: (hot, hot * knob("COLD", 0.05)), bound };
+    // The more moves there are for each lot, the more heat can be worked off again.
+    let moves_a_lot = (budget.remaining() as f64 / list.len().max(1) as f64).min(1500.0);
+    let season = 1.3 - budget.progress();
+    let hot = knob("HOT", 5e-5) * moves_a_lot * season * REHEATING[usize::from(list.failures) % REHEATING.len()];
+    let mut cooling = Cooling { weights: plant.model.weights, heat: (hot, hot / 30.0), bound };
     if plant.model.seeks_front && random.chance(0.8) {
         let mut weight = || random.exponential().powi(2);
         cooling.weights = Weights { makespan: weight(), tardiness: weight(), setup: weight() };
