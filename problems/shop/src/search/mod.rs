@@ -17,10 +17,6 @@ use self::lots::{Annealer, Decoder, LotList, Plant};
 use self::paper::{Chromosomes, Layout};
 use crate::model::{Lot, Model, Ticks};
 
-pub(crate) fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(name).ok().and_then(|value| value.parse().ok()).unwrap_or(default)
-}
-
 /// A plan in the form that one of the methods works on.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) enum Encoding {

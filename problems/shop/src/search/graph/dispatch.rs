@@ -31,7 +31,8 @@ pub struct Rule {
 
 pub fn dispatch(shop: &GraphShop, rule: Rule, random: &mut Random) -> Sequence {
     let merits = merits(shop, rule, random);
-    let mut sequence = Sequence { order: Vec::with_capacity(shop.len()), modes: vec![0; shop.len()], thrift: 0 };
+    let mut sequence =
+        Sequence { order: Vec::with_capacity(shop.len()), modes: vec![0; shop.len()], thrift: 0 };
     let mut choose = |op: usize, now: Ticks, backlog_ends: &mut [Ticks]| {
         let modes = shop.modes_of(op);
         let costs = modes.iter().map(|mode| {

@@ -21,7 +21,6 @@ pub use self::relink::{relink, shake};
 use self::sequence::THRIFT_LEVELS;
 use self::tabu::{Course, Tabu};
 use self::window::{MAX_WINDOW, Window};
-use super::knob;
 use crate::model::Ticks;
 
 /// Memory that one thread reuses.
@@ -51,7 +50,7 @@ pub fn parameters(shop: &GraphShop, allowance: &Allowance) -> Parameters {
     let steps_a_second = 1e9 / (700.0 + window_size(shop) as f64 * nanoseconds_an_operation);
     let mut parameters = Parameters::default();
     parameters.selection = Selection::Uniform;
-    (parameters.crossover_rate, parameters.mutation_rate, parameters.diversity) = (1.0, 0.02, knob("DIV", 0.3));
+    (parameters.crossover_rate, parameters.mutation_rate, parameters.diversity) = (1.0, 0.02, 0.3);
     if window_size(shop) < shop.len() {
         (parameters.population, parameters.children) = (1, 1);
         (parameters.mutation_rate, parameters.restart_after) = (0.0, 0);
@@ -61,9 +60,9 @@ pub fn parameters(shop: &GraphShop, allowance: &Allowance) -> Parameters {
     // More steps go half into longer searches, and a quarter each into more individuals and generations.
     let steps = allowance.expected_evaluations(steps_a_second);
     let growth = (steps / (1100.0 * shop.len().max(1) as f64)).sqrt().sqrt();
-    parameters.population = (knob("POP", 8.0) * growth).clamp(2.0, 30.0) as usize;
+    parameters.population = (8.0 * growth).clamp(2.0, 30.0) as usize;
     parameters.children = parameters.population;
-    let effort = steps / (parameters.population as f64 * knob("GENS", 32.0) * growth).max(1.0);
+    let effort = steps / (parameters.population as f64 * 32.0 * growth).max(1.0);
     parameters.effort = effort.min(steps_a_second).min(100.0 * shop.len() as f64).max(100.0) as u64;
     parameters
 }
@@ -81,7 +80,8 @@ pub fn create(shop: &GraphShop, founder: usize, random: &mut Random) -> Sequence
     let priorities = [by_work(30.0), Priority::LatestStart, by_work(1.0), Priority::Slope, by_work(5.0)];
     let tries = (500_000 / shop.len().max(1)).max(2);
     let plans = priorities.into_iter().take(tries).map(|priority| {
-        let plan = dispatch(shop, Rule { priority, noise, thrift: 1.0 + thrift_at(level) as f64 / 16.0 }, random);
+        let plan =
+            dispatch(shop, Rule { priority, noise, thrift: 1.0 + thrift_at(level) as f64 / 16.0 }, random);
         (plan.simulate(shop, |_, _, _| ()), Sequence { thrift: level, ..plan })
     });
     plans.min_by_key(|&(makespan, _)| makespan).expect("at least one rule is tried").1

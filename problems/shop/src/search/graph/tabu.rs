@@ -61,7 +61,8 @@ impl Memory {
                 Self::reversed(path, from, over).for_each(|(a, b)| self.pairs[Self::slot(a, b)] = until);
             }
             Move::Reassign { op, .. } => {
-                self.settled[usize::from(op)] = self.step + random.between(MACHINE_TENURE.0, MACHINE_TENURE.1) as u32
+                self.settled[usize::from(op)] =
+                    self.step + random.between(MACHINE_TENURE.0, MACHINE_TENURE.1) as u32
             }
         }
     }

@@ -16,6 +16,9 @@ use crate::model::Weights;
 const CRITICAL_REFRESH: u64 = 16;
 /// The share of moves made on a critical lot. The others make room where it may be needed later.
 const FOCUS: f64 = 0.9;
+/// What the mean end of the orders, and the mean load of the resources, count beside the objective.
+const COMPLETION_SLOPE: f64 = 0.03;
+const WORK_SLOPE: f64 = 0.02;
 
 /// How one annealing run goes.
 #[derive(Clone, Copy, Debug)]
@@ -99,8 +102,8 @@ impl Annealer {
         let slope = weights.makespan + weights.tardiness;
         let energy = Energy {
             weights,
-            per_completion: 0.03 * slope / plant.model.orders.len() as f64,
-            per_work: 0.02 * slope / plant.model.resources.len() as f64,
+            per_completion: COMPLETION_SLOPE * slope / plant.model.orders.len() as f64,
+            per_work: WORK_SLOPE * slope / plant.model.resources.len() as f64,
         };
         let mut best = merit(&self.current.measures, self.current.lots.len(), weights);
         self.remember();

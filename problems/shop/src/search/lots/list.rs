@@ -84,7 +84,11 @@ impl LotList {
                 / plant.tasks[same[0].0 as usize].pieces as f64
         });
         let distance = moved.sum::<f64>() / 2.0 + 4.0 * centres.iter().map(|shift| shift.abs()).sum::<f64>();
-        if (&self.lots, &self.tools) == (&other.lots, &other.tools) { 0.0 } else { distance.max(f64::MIN_POSITIVE) }
+        if (&self.lots, &self.tools) == (&other.lots, &other.tools) {
+            0.0
+        } else {
+            distance.max(f64::MIN_POSITIVE)
+        }
     }
 
     pub fn validate(&self, plant: &Plant) -> Result<(), BrokenRule> {

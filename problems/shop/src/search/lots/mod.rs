@@ -13,6 +13,7 @@ mod flow;
 mod list;
 mod moves;
 mod plant;
+mod relaxed;
 mod sizes;
 mod slot;
 #[cfg(test)]
@@ -30,9 +31,10 @@ pub use self::list::{LotList, decode_in_any_order};
 pub use self::plant::Plant;
 pub use self::sizes::equal_sizes;
 pub use self::slot::Gene;
-use super::knob;
 use crate::model::{Lot, Weights};
 
+/// The first temperature of a search, for each move that it has for each lot.
+const HEAT: f64 = 5e-5;
 /// Factors on the temperature after no, one, two and three searches in a row that gained nothing.
 const REHEATING: [f64; 4] = [1.0, 0.2, 3.0, 9.0];
 
@@ -69,7 +71,8 @@ pub fn criteria(plant: &Plant) -> Vec<Criterion> {
 
 /// Parameters from an estimate of the moves that fit the allowance, never from the clock.
 pub fn parameters(plant: &Plant, allowance: &Allowance) -> Parameters {
-    let lots: usize = plant.tasks.iter().map(|task| plant.most_lots(task).div_ceil(2) + task.pins.len()).sum();
+    let lots: usize =
+        plant.tasks.iter().map(|task| plant.most_lots(task).div_ceil(2) + task.pins.len()).sum();
     let lots = lots.max(1) as f64;
     let moves_a_second = 1e9 / (1000.0 + 80.0 * lots);
     let moves = allowance.expected_evaluations(moves_a_second);
@@ -95,11 +98,13 @@ pub fn create(plant: &Plant, founder: usize, decoder: &mut Decoder, random: &mut
         splittings.map(|splitting| Rule { splitting, favour, foresight, noise })
     });
     let tries = (60_000 / plant.tasks.len().max(1)).max(1);
+    let as_jobs = relaxed::plan_as_jobs(plant, decoder, random);
+    let as_jobs = as_jobs.then(|| (score_of(plant, decoder), LotList::decoded(decoder)));
     let plans = rules.take(tries).map(|rule| {
         construct(plant, rule, decoder, random);
         (score_of(plant, decoder), LotList::decoded(decoder))
     });
-    plans.min_by(|a, b| a.0.cmp(&b.0)).map(|(_, list)| list).unwrap_or_default()
+    plans.chain(as_jobs).min_by(|a, b| a.0.cmp(&b.0)).map(|(_, list)| list).unwrap_or_default()
 }
 
 /// The better way of following an earlier schedule.
@@ -145,7 +150,7 @@ pub fn improve(
     // The more moves there are for each lot, the more heat can be worked off again.
     let moves_a_lot = (budget.remaining() as f64 / list.len().max(1) as f64).min(1500.0);
     let season = 1.3 - budget.progress();
-    let hot = knob("HOT", 5e-5) * moves_a_lot * season * REHEATING[usize::from(list.failures) % REHEATING.len()];
+    let hot = 5e-5 * moves_a_lot * season * REHEATING[usize::from(list.failures) % REHEATING.len()];
     let mut cooling = Cooling { weights: plant.model.weights, heat: (hot, hot / 30.0), bound };
     if plant.model.seeks_front && random.chance(0.8) {
         let mut weight = || random.exponential().powi(2);
