@@ -3,7 +3,9 @@
 
 #![cfg(unix)]
 
+mod batch;
 mod determinism;
+mod experiment;
 mod faults;
 mod queue;
 mod rogue;

@@ -1,0 +1,104 @@
+//! Batches: many runs, stopped and taken up again, locally and on a coordinator.
+
+use std::collections::HashMap;
+use std::fs;
+
+use crate::support::{Sandbox, Server, Signal, number};
+
+const SHORT: &str = "--config small.toml --generations 2 --islands 1 --out night";
+
+/// The rows of a CSV file, by column. Only the last column may hold a comma.
+pub fn rows(sandbox: &Sandbox, name: &str) -> Vec<HashMap<String, String>> {
+    let text = sandbox.read(name);
+    let columns: Vec<&str> = text.lines().next().unwrap().split(',').collect();
+    let row = |line: &str| {
+        columns.iter().zip(line.splitn(columns.len(), ',')).map(|(&a, b)| (a.into(), b.into())).collect()
+    };
+    text.lines().skip(1).map(row).collect()
+}
+
+fn statuses(sandbox: &Sandbox) -> Vec<String> {
+    let rows = rows(sandbox, "night/summary.csv");
+    rows.iter().map(|row| format!("{} {} {}", row["instance"], row["seed"], row["status"])).collect()
+}
+
+#[test]
+fn a_bad_file_fails_its_own_rows_and_is_tried_again_once_mended() {
+    let sandbox = Sandbox::new();
+    sandbox.ok("example mt10 --out in");
+    sandbox.write("in/cut.txt", "2 2\n0 3 1 4\n");
+    sandbox.write("in/README.md", "Not an instance.");
+    sandbox.write("in/known.csv", "instance,best known\nmt10,930\n");
+    let command = format!("batch in --seeds 2 --best-known in/known.csv {SHORT}");
+    sandbox.fails(&command, 2, "2 of the runs failed");
+    assert!(sandbox.read("night/summary.csv").starts_with("instance,seed,status,objective,seconds,"));
+    assert_eq!(
+        statuses(&sandbox),
+        ["cut.txt 1 failed", "cut.txt 2 failed", "mt10.json 1 finished", "mt10.json 2 finished"]
+    );
+    let before = rows(&sandbox, "night/summary.csv");
+    assert!(before[0]["error"].contains("cut.txt"));
+    let objective =
+        number(&sandbox.checked("mt10.json", &format!("night/{}", before[3]["folder"]))["objective"]);
+    assert_eq!(before[3]["gap_percent"].parse(), Ok(100.0 * (objective - 930.0) / 930.0));
+
+    sandbox.write("in/cut.txt", "2 2\n0 3 1 4\n1 2 0 2\n");
+    sandbox.ok(&command);
+    let after = rows(&sandbox, "night/summary.csv");
+    assert_eq!((&*after[0]["objective"], &after[2..]), ("7", &before[2..]));
+}
+
+#[test]
+fn other_settings_or_a_changed_instance_are_never_mixed_in() {
+    let sandbox = Sandbox::new();
+    sandbox.ok(&format!("batch mt10.json {SHORT}"));
+    let before = sandbox.read("night/summary.csv");
+    sandbox.fails(
+        &format!("batch mt10.json {SHORT} --topology ring"),
+        2,
+        "topology was not given and is now",
+    );
+    sandbox.write("mt10.json", sandbox.read("mt06.json"));
+    sandbox.fails(&format!("batch mt10.json {SHORT}"), 2, "has changed");
+    assert_eq!(sandbox.read("night/summary.csv"), before);
+}
+
+#[test]
+fn files_of_one_name_stay_apart_and_keep_their_rows_as_the_batch_grows() {
+    let sandbox = Sandbox::new();
+    for (folder, example) in [("a", "mt06.json"), ("b", "mt10.json")] {
+        fs::create_dir(sandbox.path(folder)).unwrap();
+        sandbox.write(&format!("{folder}/x.json"), sandbox.read(example));
+    }
+    sandbox.ok(&format!("batch a {SHORT}"));
+    sandbox.ok(&format!("batch */x.json ./a/x.json {SHORT}"));
+    assert_eq!(statuses(&sandbox), ["b/x.json 1 finished", "x.json 1 finished"]);
+}
+
+#[test]
+fn a_killed_batch_finds_its_runs_on_the_coordinator_again() {
+    let sandbox = Sandbox::new();
+    let server = Server::start(&sandbox, "");
+    let command = server.command(&format!("batch mt10.json --seeds 3 {SHORT}"));
+    let mut batch = sandbox.start(&command);
+    server.sees(2, "two queued runs", |_| true);
+    sandbox.fails(&command, 2, "another gyre");
+    batch.kill();
+    let _island = server.island();
+    sandbox.ok(&command);
+    assert_eq!(statuses(&sandbox), [1, 2, 3].map(|seed| format!("mt10.json {seed} finished")));
+    assert_eq!(server.runs().len(), 3);
+}
+
+#[test]
+fn an_interrupted_batch_withdraws_its_runs() {
+    let sandbox = Sandbox::new();
+    let server = Server::start(&sandbox, "");
+    let mut batch = sandbox.start(&server.command(&format!("batch mt10.json {SHORT}")));
+    batch.logs("waiting for islands");
+    server.sees(1, "a queued run", |_| true);
+    batch.signal(Signal::SIGINT);
+    assert_eq!(batch.wait().code(), Some(1));
+    assert_eq!(server.runs()[0]["state"], "cancelled");
+    assert!(sandbox.read("night/report.html").contains("1 run to go"));
+}
