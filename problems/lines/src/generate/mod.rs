@@ -1,0 +1,107 @@
+//! Generated instances of the paper's shape. Its lines, resources and totals are published; its orders are
+//! not, so garments, times, sales and due dates are drawn from a seed.
+
+mod case;
+mod garments;
+
+use gyre_shared::Random;
+
+use self::case::{HORIZONS, Horizon, IN_HOUSE, OPERATORS, RESOURCES};
+use self::garments::Garment;
+use crate::read::{Document, LineEntry, LotEntry, TaskEntry};
+
+/// The names of the paper's twelve horizons.
+pub fn horizons() -> impl Iterator<Item = &'static str> {
+    HORIZONS.iter().map(|horizon| horizon.name)
+}
+
+/// The JSON text of a generated instance, or `None` if there is no such horizon.
+pub fn instance(horizon: &str, seed: u64) -> Option<String> {
+    let number = horizons().position(|name| name.eq_ignore_ascii_case(horizon))?;
+    Some(document(number, seed).to_text())
+}
+
+pub(crate) fn example() -> String {
+    document(0, 1).to_text()
+}
+
+/// The factory depends on the seed alone, and the lots on the horizon too.
+fn document(number: usize, seed: u64) -> Document {
+    let (horizon, mut random) = (&HORIZONS[number], Random::new(seed));
+    let mut operations = Vec::new();
+    let garments = Garment::catalogue(&mut operations, &mut random);
+    Document {
+        name: Some(format!("Generated orders in the shape of horizon {}, seed {seed}", horizon.name)),
+        days: Some(horizon.days.into()),
+        resources: RESOURCES.iter().map(|resource| resource.0.into()).collect(),
+        lines: lines(&mut random),
+        operations,
+        lots: lots(horizon, &garments, &mut Random::derived(&[seed, number as u64])),
+        ..Document::new()
+    }
+}
+
+fn lines(random: &mut Random) -> Vec<LineEntry> {
+    let line = |(number, operators): (usize, u32)| LineEntry {
+        name: number.to_string().into(),
+        operators,
+        in_house: IN_HOUSE.contains(&number),
+        machines: Default::default(),
+    };
+    let mut lines: Vec<LineEntry> = (1..).zip(OPERATORS).map(line).collect();
+    for (resource, in_house, subcontracted) in RESOURCES {
+        for (number, units) in IN_HOUSE.into_iter().zip(in_house) {
+            lines[number - 1].machines.insert(resource.into(), units);
+        }
+        // Each unit goes to a line with many operators for the units that it has, as in appendix A: nearly
+        // every subcontractor has the common machines, and only the large ones have the rare.
+        for _ in 0..subcontracted {
+            let claims = lines.iter_mut().filter(|line| !line.in_house).map(|line| {
+                let units = f64::from(line.machines.get(resource).copied().unwrap_or(0));
+                (f64::from(line.operators) / (units + 0.2) * (0.5 + random.unit()), line)
+            });
+            if let Some((_, line)) = claims.max_by(|a, b| a.0.total_cmp(&b.0)) {
+                *line.machines.entry(resource.into()).or_default() += 1;
+            }
+        }
+    }
+    lines
+}
+
+fn lots(horizon: &Horizon, garments: &[Garment], random: &mut Random) -> Vec<LotEntry> {
+    let task_counts = apportion(horizon.tasks, horizon.lots, || 0.8 + 0.4 * random.unit());
+    // Many small lots and a few of about four times the mean.
+    let quantities = apportion(horizon.pieces, horizon.lots, || 0.2 + random.exponential().min(4.0));
+    let lot = |(number, (tasks, quantity)): (usize, (u32, u32))| {
+        let sold_share = if random.chance(0.6) { 1.0 } else { 0.2 + 0.8 * random.unit() };
+        let sold = (f64::from(quantity) * sold_share).ceil() as u32;
+        LotEntry {
+            name: number.to_string().into(),
+            quantity,
+            sold: Some(sold),
+            customers: Some(sold.div_ceil(random.between(3, 12) as u32)),
+            due: Some(random.between(3, 30) as f64),
+            tasks: Garment::draw(garments, random).tasks(tasks as usize, random),
+        }
+    };
+    let mut lots: Vec<LotEntry> = (1001..).zip(task_counts.into_iter().zip(quantities)).map(lot).collect();
+    let work =
+        |lot: &LotEntry| f64::from(lot.quantity) * lot.tasks.iter().map(|task| task.minutes).sum::<f64>();
+    let scale = f64::from(horizon.minutes) / lots.iter().map(work).sum::<f64>();
+    for TaskEntry { minutes, .. } in lots.iter_mut().flat_map(|lot| &mut lot.tasks) {
+        *minutes = (*minutes * scale * 100.0).round().max(1.0) / 100.0;
+    }
+    lots
+}
+
+/// Splits a total into whole parts in proportion to drawn weights.
+fn apportion(total: u32, parts: usize, weight: impl FnMut() -> f64) -> Vec<u32> {
+    let weights: Vec<f64> = std::iter::repeat_with(weight).take(parts).collect();
+    let (sum, mut passed, mut given) = (weights.iter().sum::<f64>(), 0.0, 0);
+    let part = |weight: &f64| {
+        passed += weight;
+        let upto = (f64::from(total) * passed / sum).round() as u32;
+        upto - std::mem::replace(&mut given, upto)
+    };
+    weights.iter().map(part).collect()
+}

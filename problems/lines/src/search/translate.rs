@@ -1,0 +1,67 @@
+//! From a genome to the plan that users see, and back.
+
+use std::collections::HashMap;
+
+use gyre_shared::Fault;
+
+use super::board::Board;
+use super::genome::{Load, Post};
+use super::{Genome, Search};
+use crate::model::{LotPlan, Plan, minutes};
+
+impl Search {
+    pub fn plan(&self, genome: &Genome) -> Plan {
+        let (factory, allocation) = (&self.factory, genome.allocation());
+        let mut lots = Vec::with_capacity(allocation.len());
+        let outcomes = self.decode(genome, &mut Board::default(), |lot, board| {
+            lots.push(LotPlan {
+                lot: factory.lots[lot].name.clone(),
+                line: factory.lines[allocation[lot]].name.clone(),
+                operators: board.slots.iter().map(|slot| slot.operator + 1).collect(),
+                starts: board.slots.iter().map(|slot| minutes(slot.start)).collect(),
+            });
+        });
+        Plan { horizon: minutes(factory.horizon), indicators: Some(self.indicators(&outcomes)), lots }
+    }
+
+    /// Keeps the lines, order and machines of an earlier plan wherever they still apply. Machines that it
+    /// did not use stay unheld, so a plan of this very instance decodes to itself.
+    pub fn adopt(&self, earlier: &Plan) -> Result<Genome, Fault> {
+        let factory = &self.factory;
+        let mut unplaced: HashMap<&str, usize> = factory.lots.iter().map(|lot| &*lot.name).zip(0..).collect();
+        let line_named: HashMap<&str, usize> =
+            factory.lines.iter().map(|line| &*line.name).zip(0..).collect();
+        let mut lines = vec![Load::default(); factory.lines.len()];
+        for planned in &earlier.lots {
+            let known = unplaced.get(&*planned.lot).zip(line_named.get(&*planned.line));
+            let Some((&lot, &line)) = known.filter(|&(&lot, &line)| self.can_make(line, lot)) else {
+                continue;
+            };
+            unplaced.remove(&*planned.lot);
+            let (load, equipment) = (&mut lines[line], &factory.lines[line]);
+            load.lots.push(lot);
+            for (task, &operator) in factory.lots[lot].tasks.iter().zip(&planned.operators) {
+                let is_spare = load.holders(task.resource) < equipment.machines[task.resource];
+                if is_spare && (1..=equipment.operators).contains(&operator) {
+                    load.add(Post::new(task.resource, operator - 1));
+                }
+            }
+        }
+        if unplaced.len() == factory.lots.len() {
+            let cause = "none of its lots is in this instance on a line that can make it";
+            return Err(Fault::new(
+                "--initial",
+                cause,
+                "give a result of this factory, or leave out --initial",
+            ));
+        }
+        let mut lines = self.complete(lines, unplaced.into_values().collect());
+        for (line, load) in lines.iter_mut().enumerate() {
+            if self.method.rule.is_some() {
+                self.sort_by_rule(&mut load.lots);
+            }
+            if load.posts.is_empty() { self.share_all(line, load) } else { self.cover(line, load) }
+        }
+        Ok(Genome { lines, leaning: 0 })
+    }
+}
