@@ -8,7 +8,7 @@ use gyre_shared::Random;
 
 use self::case::{HORIZONS, Horizon, IN_HOUSE, OPERATORS, RESOURCES};
 use self::garments::Garment;
-use crate::read::{Document, LineEntry, LotEntry, TaskEntry};
+use crate::read::{Document, LineEntry, LotEntry, TaskEntry, USUAL_DAY_MINUTES};
 
 /// The names of the paper's twelve horizons.
 pub fn horizons() -> impl Iterator<Item = &'static str> {
@@ -70,9 +70,19 @@ fn lines(random: &mut Random) -> Vec<LineEntry> {
 
 fn lots(horizon: &Horizon, garments: &[Garment], random: &mut Random) -> Vec<LotEntry> {
     let task_counts = apportion(horizon.tasks, horizon.lots, || 0.8 + 0.4 * random.unit());
-    // Many small lots and a few of about four times the mean.
-    let quantities = apportion(horizon.pieces, horizon.lots, || 0.2 + random.exponential().min(4.0));
-    let lot = |(number, (tasks, quantity)): (usize, (u32, u32))| {
+    let mut models: Vec<Vec<TaskEntry>> = task_counts
+        .into_iter()
+        .map(|count| Garment::draw(garments, random).tasks(count as usize, random))
+        .collect();
+    // Many small lots, and a few of several times the mean.
+    let mut quantities = apportion(horizon.pieces, horizon.lots, || 0.2 + random.exponential());
+    let piece_minutes: Vec<f64> =
+        models.iter().map(|tasks| tasks.iter().map(|task| task.minutes).sum()).collect();
+    let scale = fit(horizon, &piece_minutes, &mut quantities, random);
+    for TaskEntry { minutes, .. } in models.iter_mut().flatten() {
+        *minutes = (*minutes * scale * 100.0).round().max(1.0) / 100.0;
+    }
+    let lot = |(number, (tasks, quantity)): (usize, (Vec<TaskEntry>, u32))| {
         let sold_share = if random.chance(0.6) { 1.0 } else { 0.2 + 0.8 * random.unit() };
         let sold = (f64::from(quantity) * sold_share).ceil() as u32;
         LotEntry {
@@ -81,17 +91,25 @@ fn lots(horizon: &Horizon, garments: &[Garment], random: &mut Random) -> Vec<Lot
             sold: Some(sold),
             customers: Some(sold.div_ceil(random.between(3, 12) as u32)),
             due: Some(random.between(3, 30) as f64),
-            tasks: Garment::draw(garments, random).tasks(tasks as usize, random),
+            tasks,
         }
     };
-    let mut lots: Vec<LotEntry> = (1001..).zip(task_counts.into_iter().zip(quantities)).map(lot).collect();
-    let work =
-        |lot: &LotEntry| f64::from(lot.quantity) * lot.tasks.iter().map(|task| task.minutes).sum::<f64>();
-    let scale = f64::from(horizon.minutes) / lots.iter().map(work).sum::<f64>();
-    for TaskEntry { minutes, .. } in lots.iter_mut().flat_map(|lot| &mut lot.tasks) {
-        *minutes = (*minutes * scale * 100.0).round().max(1.0) / 100.0;
+    (1001..).zip(models.into_iter().zip(quantities)).map(lot).collect()
+}
+
+/// Returns the factor that brings the times to the horizon's total, after moving pieces out of any lot with
+/// more work than the horizon has minutes. Appendix E shows lots of no more than about that size: its
+/// subcontractors, most of them with two operators, ended every lot within the horizon.
+fn fit(horizon: &Horizon, piece_minutes: &[f64], quantities: &mut [u32], random: &mut Random) -> f64 {
+    loop {
+        let work: Vec<f64> =
+            quantities.iter().zip(piece_minutes).map(|(&n, minutes)| f64::from(n) * minutes).collect();
+        let scale = f64::from(horizon.minutes) / work.iter().sum::<f64>();
+        let most = f64::from(horizon.days) * USUAL_DAY_MINUTES;
+        let Some(oversized) = work.iter().position(|work| work * scale > most) else { return scale };
+        quantities[oversized] -= 1;
+        quantities[random.below(work.len())] += 1;
     }
-    lots
 }
 
 /// Splits a total into whole parts in proportion to drawn weights.

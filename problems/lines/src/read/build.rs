@@ -11,7 +11,7 @@ use crate::model::{Factory, Line, Lot, Task, Ticks, minutes, ticks};
 /// The working days of the paper's fortnight, for instances that state no horizon.
 const USUAL_DAYS: f64 = 10.0;
 /// The paper's single shift.
-const USUAL_DAY_MINUTES: f64 = 528.0;
+pub(crate) const USUAL_DAY_MINUTES: f64 = 528.0;
 
 const MOST_RESOURCES: usize = 2_000;
 const MOST_LINES: usize = 5_000;

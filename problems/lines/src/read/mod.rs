@@ -8,7 +8,7 @@ mod precedence;
 mod sheets;
 mod write;
 
-pub(crate) use build::horizon;
+pub(crate) use build::{USUAL_DAY_MINUTES, horizon};
 pub(crate) use document::{Document, LineEntry, LotEntry, Name, OperationEntry, TaskEntry};
 use gyre_shared::{InputError, Source};
 pub(crate) use sheets::recognises;

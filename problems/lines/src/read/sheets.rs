@@ -17,8 +17,10 @@ pub(crate) fn recognises(source: &Source) -> Recognition {
 
 pub(super) fn read(source: &Source) -> Result<(Document, Factory), InputError> {
     let book = Book::open(source, &SHEETS)?;
-    // A missing sheet or column would make every name that it holds look unknown.
-    book.finish()?;
+    if !book.is_complete() {
+        // Every name that a missing sheet or column holds would look unknown.
+        book.finish()?;
+    }
     let mut reader = Reader::new(&book);
     reader.read_machines();
     reader.read_precedences();

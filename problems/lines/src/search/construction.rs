@@ -1,10 +1,9 @@
 //! Builds a good first plan: in-house lines are filled with the lots that can best wait, and the urgent
 //! ones go to the subcontractors who end them soonest.
 
-use std::cmp::Reverse;
-
 use gyre_shared::Random;
 
+use super::dispatch::CAUTIONS;
 use super::genome::Load;
 use super::measures::LEANINGS;
 use super::{Genome, Search};
@@ -14,7 +13,7 @@ use crate::model::Ticks;
 /// let all its operators end together.
 const BULK_SHARE: f64 = 0.88;
 /// The share that is filled in the end, since some idle time always remains.
-const FULL_SHARE: f64 = 0.99;
+const FULL_SHARE: f64 = 0.995;
 
 /// Lots being dealt to lines.
 struct Deal<'a> {
@@ -55,6 +54,7 @@ impl Deal<'_> {
 impl Search {
     pub(super) fn construct(&self, founder: usize, random: &mut Random) -> Genome {
         let (lots, lines) = (&self.factory.lots, self.factory.lines.len());
+        let leaning = founder % LEANINGS.len();
         let noise = if founder == 0 { 0.0 } else { 3.0 };
         let urgency: Vec<f64> =
             self.routes.iter().map(|route| route.stake * (1.0 + noise * random.unit())).collect();
@@ -73,13 +73,13 @@ impl Search {
 
         for (line, load) in deal.lines.iter_mut().enumerate() {
             self.sort_by_rule(&mut load.lots);
-            if self.method.rule.is_none() && self.factory.lines[line].in_house {
-                let urgent = load.lots.len() / 4;
-                load.lots[urgent..].sort_by_key(|&lot| Reverse(lots[lot].critical_path));
+            // Dispatching wastes the least time, while placing lot by lot ends urgent lots sooner.
+            if self.factory.lines[line].in_house && LEANINGS[leaning] < 1.0 {
+                load.caution = Some(CAUTIONS.len() / 2);
             }
             self.share_all(line, load);
         }
-        Genome { lines: deal.lines, leaning: founder % LEANINGS.len() }
+        Genome { lines: deal.lines, leaning }
     }
 
     /// Gives lots that `lines` lack to the lines that end them soonest.

@@ -4,6 +4,7 @@ use gyre_shared::BrokenRule;
 use serde::{Deserialize, Serialize};
 
 use super::Search;
+use super::dispatch::CAUTIONS;
 use super::measures::LEANINGS;
 
 /// Each line's lots in order, and who holds its machines.
@@ -21,6 +22,9 @@ pub(super) struct Load {
     pub lots: Vec<usize>,
     /// Ascending.
     pub posts: Vec<Post>,
+    /// A place in [`CAUTIONS`] if tasks are dispatched in order of time, or `None` if they are placed lot by
+    /// lot as in the paper.
+    pub caution: Option<usize>,
 }
 
 /// One machine, held by one operator for the whole plan.
@@ -42,6 +46,12 @@ impl Load {
     pub fn copy(&mut self, other: &Self) {
         self.lots.clone_from(&other.lots);
         self.posts.clone_from(&other.posts);
+        self.caution = other.caution;
+    }
+
+    /// Whether both treat the same lots alike.
+    pub fn works_like(&self, other: &Self) -> bool {
+        self.caution == other.caution && self.posts == other.posts
     }
 
     pub fn holders(&self, resource: usize) -> usize {
@@ -66,12 +76,12 @@ impl Genome {
         allocation
     }
 
-    /// The lots on another line or in another place, and the lines whose machines are held otherwise.
+    /// The lots on another line or in another place, and the lines that work otherwise.
     pub(crate) fn distance(&self, other: &Self) -> f64 {
         let differences = |(a, b): (&Load, &Load)| {
             let in_place = a.lots.iter().zip(&b.lots).filter(|(x, y)| x == y).count();
             a.lots.len() - in_place
-                + usize::from(!a.lots.is_empty() && !b.lots.is_empty() && a.posts != b.posts)
+                + usize::from(!a.lots.is_empty() && !b.lots.is_empty() && !a.works_like(b))
         };
         self.lines.iter().zip(&other.lines).map(differences).sum::<usize>() as f64
     }
@@ -89,6 +99,7 @@ impl Search {
         lots.sort_unstable();
         require(lots.into_iter().eq(0..self.routes.len()), "does not hold every lot once")?;
         for (line, load) in self.factory.lines.iter().zip(&genome.lines) {
+            require(load.caution.is_none_or(|place| place < CAUTIONS.len()), "has an unknown caution")?;
             require(load.posts.is_sorted_by(|a, b| a < b), "has machines out of order")?;
             for posts in load.posts.chunk_by(|a, b| a.resource == b.resource) {
                 let machines = line.machines.get(usize::from(posts[0].resource)).copied().unwrap_or(0);

@@ -4,6 +4,8 @@ mod board;
 mod construction;
 mod crossover;
 mod descent;
+mod desk;
+mod dispatch;
 mod genome;
 mod measures;
 mod moves;
@@ -16,7 +18,8 @@ pub use descent::Scratch;
 pub use genome::Genome;
 use gyre_shared::{Learners, Parameters, Preset, Score, Selection, Survival, Work};
 
-use self::board::Board;
+use self::board::Slot;
+use self::desk::Desk;
 use self::measures::Outcome;
 use self::route::Route;
 use crate::model::{Factory, Rule, Ticks};
@@ -76,7 +79,7 @@ impl Search {
         } else {
             (parameters.population, parameters.children) = (10, 10);
             (parameters.crossover_rate, parameters.mutation_rate) = (0.3, 0.3);
-            parameters.effort = (30 * self.routes.len() as u64).clamp(300, 4000);
+            parameters.effort = (10 * self.routes.len() as u64).clamp(300, 1200);
         }
         parameters
     }
@@ -103,28 +106,18 @@ impl Search {
     }
 
     pub fn evaluate(&self, genome: &Genome, scratch: &mut Scratch) -> Score {
-        self.score(&self.decode(genome, &mut scratch.board, |_, _| {}))
+        self.score(&self.decode(genome, &mut scratch.desk, |_, _| {}))
     }
 
-    /// Schedules every line, and shows `watch` the board after each lot.
+    /// Schedules every line, and shows `watch` each lot with its slots.
     fn decode(
         &self,
         genome: &Genome,
-        board: &mut Board,
-        mut watch: impl FnMut(usize, &Board),
+        desk: &mut Desk,
+        mut watch: impl FnMut(usize, &[Slot]),
     ) -> Vec<Outcome> {
-        let outcome = |(line, load): (usize, &genome::Load)| {
-            if load.lots.is_empty() {
-                return Outcome::default();
-            }
-            board.staff(self, line, &load.posts);
-            for &lot in &load.lots {
-                board.place(self, lot);
-                watch(lot, board);
-            }
-            board.diary.outcome
-        };
-        genome.lines.iter().enumerate().map(outcome).collect()
+        let lines = genome.lines.iter().enumerate();
+        lines.map(|(line, load)| desk.schedule(self, line, load, &mut watch)).collect()
     }
 
     /// Puts lots in the order of the run's rule.

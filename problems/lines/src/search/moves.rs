@@ -2,14 +2,15 @@
 
 use gyre_shared::Random;
 
+use super::dispatch::CAUTIONS;
 use super::genome::{Load, Post};
 use super::measures::LEANINGS;
 use super::{Genome, Search};
 
-/// The share of moves that start on an in-house line, whose schedules take the longest to redo.
-const IN_HOUSE_SHARE: f64 = 0.35;
+/// The share of moves that are made to start on an in-house line. The others start wherever a lot is.
+const IN_HOUSE_SHARE: f64 = 0.1;
 /// The share of places in an in-house line that are drawn near its end, where idle time arises.
-const TAIL_SHARE: f64 = 0.7;
+const TAIL_SHARE: f64 = 0.3;
 /// The mean distance of such a place from the end.
 const TAIL_LENGTH: f64 = 5.0;
 
@@ -70,6 +71,7 @@ impl Proposer<'_> {
                 self.reorder(line, place, change)
             }
             12..16 => self.exchange((line, place), change),
+            19 if self.random.chance(0.4) => self.switch_scheduling(line, change),
             _ => self.hand_over(line, change),
         }
     }
@@ -156,6 +158,12 @@ impl Proposer<'_> {
             lots.insert(other, lot);
         }
         Some(())
+    }
+
+    fn switch_scheduling(&mut self, line: usize, change: &mut Change) -> Option<()> {
+        change.open(self.genome, &[line]);
+        let caution = self.random.below(CAUTIONS.len() + 1).checked_sub(1);
+        (std::mem::replace(&mut change.loads[0].caution, caution) != caution).then_some(())
     }
 
     /// Gives an operator a machine that the line's lots need: a spare one, or else a colleague's.

@@ -8,6 +8,10 @@ use crate::model::{Factory, Lot, Rule, Ticks, minutes};
 pub(super) struct Route {
     /// The tasks by falling positional weight.
     pub order: Vec<usize>,
+    /// For each task, those that wait for it.
+    pub followers: Vec<Vec<usize>>,
+    /// For each task, the longest chain that starts with it.
+    pub tails: Vec<Ticks>,
     /// The work on each resource that it needs.
     pub demand: Vec<(usize, Ticks)>,
     /// Its ATC-BS index, which weighs it in the delivery index under every rule.
@@ -40,10 +44,28 @@ impl Route {
                 None => demand.push((task.resource, task.duration)),
             }
         }
+        let (mut followers, mut tails) = (vec![Vec::new(); lot.tasks.len()], vec![0; lot.tasks.len()]);
+        for &task in lot.flow.iter().rev() {
+            tails[task] += lot.tasks[task].duration;
+            for &earlier in &lot.tasks[task].after {
+                followers[earlier].push(task);
+                tails[earlier] = tails[earlier].max(tails[task]);
+            }
+        }
         let priority = factory.priority(lot, Rule::AtcBs);
         let (in_house, subcontractors) = lot.lines.iter().partition(|&&line| factory.lines[line].in_house);
         let stake = priority / minutes(lot.critical_path);
-        Self { order: by_positional_weight(lot), demand, priority, stake, rank: 0, in_house, subcontractors }
+        Self {
+            order: by_positional_weight(lot),
+            followers,
+            tails,
+            demand,
+            priority,
+            stake,
+            rank: 0,
+            in_house,
+            subcontractors,
+        }
     }
 }
 

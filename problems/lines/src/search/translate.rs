@@ -4,21 +4,22 @@ use std::collections::HashMap;
 
 use gyre_shared::Fault;
 
-use super::board::Board;
+use super::desk::Desk;
+use super::dispatch::CAUTIONS;
 use super::genome::{Load, Post};
 use super::{Genome, Search};
-use crate::model::{LotPlan, Plan, minutes};
+use crate::model::{LotPlan, Plan, minutes, ticks};
 
 impl Search {
     pub fn plan(&self, genome: &Genome) -> Plan {
         let (factory, allocation) = (&self.factory, genome.allocation());
         let mut lots = Vec::with_capacity(allocation.len());
-        let outcomes = self.decode(genome, &mut Board::default(), |lot, board| {
+        let outcomes = self.decode(genome, &mut Desk::default(), |lot, slots| {
             lots.push(LotPlan {
                 lot: factory.lots[lot].name.clone(),
                 line: factory.lines[allocation[lot]].name.clone(),
-                operators: board.slots.iter().map(|slot| slot.operator + 1).collect(),
-                starts: board.slots.iter().map(|slot| minutes(slot.start)).collect(),
+                operators: slots.iter().map(|slot| slot.operator + 1).collect(),
+                starts: slots.iter().map(|slot| minutes(slot.start)).collect(),
             });
         });
         Plan { horizon: minutes(factory.horizon), indicators: Some(self.indicators(&outcomes)), lots }
@@ -32,6 +33,7 @@ impl Search {
         let line_named: HashMap<&str, usize> =
             factory.lines.iter().map(|line| &*line.name).zip(0..).collect();
         let mut lines = vec![Load::default(); factory.lines.len()];
+        let mut earlier_starts = vec![&[][..]; factory.lots.len()];
         for planned in &earlier.lots {
             let known = unplaced.get(&*planned.lot).zip(line_named.get(&*planned.line));
             let Some((&lot, &line)) = known.filter(|&(&lot, &line)| self.can_make(line, lot)) else {
@@ -40,6 +42,7 @@ impl Search {
             unplaced.remove(&*planned.lot);
             let (load, equipment) = (&mut lines[line], &factory.lines[line]);
             load.lots.push(lot);
+            earlier_starts[lot] = &planned.starts[..];
             for (task, &operator) in factory.lots[lot].tasks.iter().zip(&planned.operators) {
                 let is_spare = load.holders(task.resource) < equipment.machines[task.resource];
                 if is_spare && (1..=equipment.operators).contains(&operator) {
@@ -60,8 +63,31 @@ impl Search {
             if self.method.rule.is_some() {
                 self.sort_by_rule(&mut load.lots);
             }
-            if load.posts.is_empty() { self.share_all(line, load) } else { self.cover(line, load) }
+            if load.posts.is_empty() {
+                self.share_all(line, load)
+            } else {
+                self.cover(line, load)
+            }
+            self.imitate(line, load, &earlier_starts);
         }
         Ok(Genome { lines, leaning: 0 })
+    }
+
+    /// Chooses the way of scheduling that starts tasks nearest to when they started before.
+    fn imitate(&self, line: usize, load: &mut Load, earlier_starts: &[&[f64]]) {
+        let mut desk = Desk::default();
+        let drift = |&caution: &Option<usize>| {
+            let mut drift = 0_u64;
+            load.caution = caution;
+            desk.schedule(self, line, load, |lot, slots| {
+                let shifts = slots
+                    .iter()
+                    .zip(earlier_starts[lot])
+                    .map(|(slot, &start)| slot.start.abs_diff(ticks(start)));
+                drift = shifts.fold(drift, u64::saturating_add);
+            });
+            drift
+        };
+        load.caution = [None].into_iter().chain((0..CAUTIONS.len()).map(Some)).min_by_key(drift).flatten();
     }
 }

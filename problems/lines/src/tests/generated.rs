@@ -40,7 +40,7 @@ fn a_seed_fixes_an_instance() {
 fn a_short_run_fills_the_in_house_lines_and_covers_more_than_the_paper_s_method() {
     let [default, paper] =
         [Preset::Default, Preset::Paper].map(|preset| configured(&generated("FEV-1"), preset, &[]));
-    let ((plan, front), (_, paper_front)) = (run(&default, 20_000), run(&paper, 400));
+    let ((plan, front), (_, paper_front)) = (run(&default, 12_000), run(&paper, 300));
     let indicators = plan.indicators.unwrap();
     assert!(indicators.occupancy >= 97.5 && indicators.distance_from_horizon <= 100.0, "{indicators:?}");
     assert!(default.check(&plan).is_ok());

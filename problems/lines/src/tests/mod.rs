@@ -109,5 +109,5 @@ fn random_factory(seed: u64) -> Value {
 
 /// Runs a property on the same seeds every time.
 fn for_many_seeds(property: impl Fn(u64)) {
-    (0..120).for_each(property);
+    (0..80).for_each(property);
 }

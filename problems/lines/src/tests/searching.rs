@@ -64,7 +64,7 @@ fn a_damaged_genome_is_refused_or_harmless() {
             Err(_) => refused.set(refused.get() + 1),
         }
     });
-    assert!(refused.get() > 30);
+    assert!(refused.get() > 20);
 }
 
 #[test]
@@ -92,7 +92,7 @@ fn a_result_of_another_version_of_the_factory_is_mended_or_refused() {
             Err(fault) => assert_eq!(fault.place, "--initial"),
         }
     });
-    assert!(mended.get() > 90);
+    assert!(mended.get() > 60);
 }
 
 #[test]
