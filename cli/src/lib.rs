@@ -46,6 +46,7 @@ impl App {
         Self { catalog: Catalog::default(), engines: Engines::default(), started: Instant::now() }
             .with::<gyre_shop::Shop>()
             .with::<gyre_cells::Cells>()
+            .with::<gyre_lines::Lines>()
     }
 
     /// Adds a problem, in place of any of the same name.

@@ -67,7 +67,7 @@ impl Proposer<'_> {
                 self.transfer((line, place), target, change)
             }
             5..12 => self.exchange((line, place), change),
-            12..18 if search.method.rule.is_none() && self.genome.lines[line].lots.len() > 1 => {
+            12..=17 if search.method.rule.is_none() && self.genome.lines[line].lots.len() > 1 => {
                 self.reorder(line, place, change)
             }
             12..16 => self.exchange((line, place), change),
