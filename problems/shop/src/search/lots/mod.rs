@@ -150,7 +150,7 @@ pub fn improve(
     // The more moves there are for each lot, the more heat can be worked off again.
     let moves_a_lot = (budget.remaining() as f64 / list.len().max(1) as f64).min(1500.0);
     let season = 1.3 - budget.progress();
-    let hot = 5e-5 * moves_a_lot * season * REHEATING[usize::from(list.failures) % REHEATING.len()];
+    let hot = HEAT * moves_a_lot * season * REHEATING[usize::from(list.failures) % REHEATING.len()];
     let mut cooling = Cooling { weights: plant.model.weights, heat: (hot, hot / 30.0), bound };
     if plant.model.seeks_front && random.chance(0.8) {
         let mut weight = || random.exponential().powi(2);
