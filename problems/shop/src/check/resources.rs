@@ -29,12 +29,20 @@ pub(super) fn check(model: &Model, placed: &[Placed<'_>]) -> Result<f64, BrokenR
     let holds_something =
         |placed: &Placed<'_>| placed.lot.setup_start < placed.lot.end || placed.option.setup > 0;
     let holders = placed.iter().enumerate().filter(|(_, placed)| holds_something(placed));
-    let mut in_order: Vec<_> =
-        holders.map(|(index, placed)| (placed.lot.setup_start, placed.lot.end, index)).collect();
-    in_order.sort_unstable();
+    let turn = |(index, Placed { lot, option, .. }): (usize, &Placed<'_>)| {
+        let is_plain = lot.tools.is_empty() && option.setup == 0 && model.changeovers.is_empty();
+        (lot.setup_start, lot.end, index, is_plain.then_some(lot.machine))
+    };
+    let mut in_order: Vec<_> = holders.map(turn).collect();
+    in_order.sort_unstable_by_key(|&(setup_start, end, index, _)| (setup_start, end, index));
 
-    let mut total = 0_i128;
-    for (_, _, index) in in_order {
+    let (mut total, mut free_from) = (0_i128, vec![0; users.len()]);
+    for (setup_start, end, index, plain_machine) in in_order {
+        // Lots lie scattered in memory, so one without tools or setup is settled without a look at it.
+        if let Some(machine) = plain_machine.filter(|&machine| free_from[machine as usize] <= setup_start) {
+            (users[machine as usize], free_from[machine as usize]) = (User::Lot(index), end);
+            continue;
+        }
         let Placed { lot, uptime, .. } = &placed[index];
         let held = || [&lot.machine].into_iter().chain(&lot.tools);
         for &resource in held() {
@@ -62,16 +70,15 @@ pub(super) fn check(model: &Model, placed: &[Placed<'_>]) -> Result<f64, BrokenR
             model.time(allowed())
         );
         total += i128::from(setup);
-        held().for_each(|&resource| users[resource as usize] = User::Lot(index));
+        for &resource in held() {
+            (users[resource as usize], free_from[resource as usize]) = (User::Lot(index), end);
+        }
     }
     Ok(total as f64)
 }
 
 fn setup_of(model: &Model, placed: &[Placed<'_>], index: usize, users: &[User]) -> Ticks {
     let Placed { lot, option, .. } = placed[index];
-    if option.setup == 0 && model.changeovers.is_empty() {
-        return 0;
-    }
     let product_of = |order: u32| model.orders[order as usize].product;
     let user = users[lot.machine as usize];
     let previous = match user {
