@@ -22,7 +22,8 @@ impl Shop {
                 if is_shop { Recognition::Yes } else { Recognition::No }
             }
             Kind::Workbook | Kind::Csv => sheets::recognition(source),
-            _ => source.text().map_or(Recognition::No, |text| text::recognition(&text)),
+            // Reading says why a damaged text cannot be decoded.
+            _ => source.text().map_or(Recognition::Perhaps, |text| text::recognition(&text)),
         }
     }
 
