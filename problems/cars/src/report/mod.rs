@@ -1,0 +1,107 @@
+//! A checked sequence as tables and as a page.
+
+mod picture;
+
+use gyre_shared::report::{self, Bars, Figure, Report, Section, Tone};
+use gyre_shared::row;
+use gyre_shared::tables::{Cell, Table};
+
+use crate::check::Audit;
+use crate::model::Model;
+
+/// The most overloaded windows that a page lists. The CSV file has them all.
+const LISTED: usize = 5_000;
+
+pub(crate) fn tables(model: &Model, audit: &Audit) -> Vec<Table> {
+    let mut sequence = Table::new("sequence", ["position", "class", "options", "overloaded"]);
+    let strained = strained_cars(model, audit);
+    for (place, &car) in audit.cars.iter().enumerate() {
+        let names = |marks: &[bool]| {
+            Cell::list(
+                model.rules.iter().zip(marks).filter(|(_, marked)| **marked).map(|(rule, _)| &rule.name),
+            )
+        };
+        let class = &model.classes[usize::from(car)];
+        sequence.push(row![place + 1, &class.name, names(&class.carries), names(&strained[place])]);
+    }
+    let mut overloads = Table::new("overloads", ["option", "first", "last", "cars", "at_most", "cost"]);
+    for window in &audit.overloads {
+        let (rule, first, last) = (&model.rules[window.option], window.first as f64, window.last as f64);
+        overloads.push(row![&rule.name, first, last, window.carriers, rule.at_most, window.cost]);
+    }
+    let mut options = Table::new("utilisation", ["option", "demand", "capacity", "utilisation", "cost"]);
+    for (option, rule) in model.rules.iter().enumerate() {
+        let (demand, capacity) = (model.demand(option), model.capacity(option));
+        options.push(row![&rule.name, demand, capacity, model.utilisation(option), audit.costs[option]]);
+    }
+    vec![sequence, overloads, options]
+}
+
+pub(crate) fn page(model: &Model, audit: &Audit) -> Report {
+    let overloads = audit.overloads.len();
+    let shares: Vec<f64> = (0..model.rules.len()).filter_map(|option| model.utilisation(option)).collect();
+    let mean_share = 100.0 * shares.iter().sum::<f64>() / shares.len().max(1) as f64;
+    let tone = if overloads == 0 { Tone::Good } else { Tone::Bad };
+    let mut page = Report::default()
+        .figure(Figure::number("Overloaded windows", overloads as f64).tone(tone))
+        .figure(
+            Figure::number("Cars", model.cars() as f64).note(format!("in {} classes", model.classes.len())),
+        )
+        .figure(Figure::number("Mean utilisation", mean_share).unit("%").note("of the options' stations"));
+    let mut demand = Bars::new("cars", ["Cars with the option"]);
+    for (option, rule) in model.rules.iter().enumerate() {
+        let (cars, capacity) = (model.demand(option), model.capacity(option));
+        demand = demand.bar(
+            format!("{} ({} in {})", rule.name, rule.at_most, rule.window),
+            [cars as f64],
+            Some(capacity),
+        );
+        if cars as f64 > capacity && audit.costs[option] > 0.0 {
+            let name = &rule.name;
+            let warning =
+                format!("{cars} cars order {name}, but its station has room for about {capacity:.0}.");
+            page = page.message(Tone::Warning, warning);
+        }
+    }
+    page = page.section(picture::section(model, audit, &strained_cars(model, audit))).section(
+        Section::new("Utilisation", demand)
+            .about("The mark is what each station can take at its steady rate.")
+            .half(),
+    );
+    if overloads == 0 { page } else { page.section(overload_section(model, audit)) }
+}
+
+fn overload_section(model: &Model, audit: &Audit) -> Section {
+    let rows = audit.overloads.iter().take(LISTED).map(|window| {
+        let rule = &model.rules[window.option];
+        let numbers = [
+            window.first as f64,
+            window.last as f64,
+            window.carriers as f64,
+            rule.at_most as f64,
+            window.cost,
+        ];
+        [rule.name.as_str().into()].into_iter().chain(numbers.map(report::Cell::from))
+    });
+    let table = report::Table::new(["Option", "From car", "To car", "With it", "Allowed", "Cost"]).rows(rows);
+    let mut about = "Runs of consecutive cars that hold too many with an option.".to_owned();
+    if !model.previous.is_empty() {
+        about += " Yesterday's last car is 0.";
+    }
+    if audit.overloads.len() > LISTED {
+        about += &format!(" These are the first {LISTED}; overloads.csv has them all.");
+    }
+    Section::new("Overloaded windows", table).about(about).half()
+}
+
+/// For each of today's cars and each option, whether the car carries it within an overloaded window.
+fn strained_cars(model: &Model, audit: &Audit) -> Vec<Vec<bool>> {
+    let mut strained = vec![vec![false; model.rules.len()]; audit.cars.len()];
+    for window in &audit.overloads {
+        let places = (window.first.max(1) - 1) as usize..window.last as usize;
+        for (marks, &car) in strained[places.clone()].iter_mut().zip(&audit.cars[places]) {
+            marks[window.option] = model.carries(car, window.option);
+        }
+    }
+    strained
+}
