@@ -47,6 +47,8 @@ impl App {
             .with::<gyre_shop::Shop>()
             .with::<gyre_cells::Cells>()
             .with::<gyre_lines::Lines>()
+            .with::<gyre_loading::Loading>()
+            .with::<gyre_cars::Cars>()
     }
 
     /// Adds a problem, in place of any of the same name.
