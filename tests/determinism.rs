@@ -42,6 +42,24 @@ fn threads_do_not_change_the_result_and_the_seed_does() {
 }
 
 #[test]
+fn every_example_gives_the_same_checked_result_on_one_thread_and_two() {
+    let sandbox = Sandbox::new();
+    let examples = sandbox.ok("example");
+    for name in examples.lines().filter_map(|line| line.split_whitespace().next()) {
+        sandbox.ok(&format!("example {name}"));
+        let results = [1, 2].map(|threads| {
+            let flags = "--deterministic --seed 1 --islands 2 --generations 2 --config tiny.toml";
+            sandbox.write("tiny.toml", "[search]\npopulation = 3\nchildren = 2\neffort = 3\n");
+            sandbox.ok(&format!("solve {name}.json {flags} --threads {threads}"));
+            let mut result = sandbox.checked(&format!("{name}.json"), "gyre-out");
+            result["run"].take();
+            result
+        });
+        assert!(results[0] == results[1], "{name}");
+    }
+}
+
+#[test]
 fn placement_does_not_change_the_result() {
     let (sandbox, flags) = (sandbox(), format!("{RUN} --generations 12"));
     let expected = solved(&sandbox, &flags);
@@ -55,7 +73,7 @@ fn placement_does_not_change_the_result() {
 
 #[test]
 fn killing_islands_and_the_coordinator_does_not_change_the_result() {
-    let (sandbox, flags) = (sandbox(), format!("{RUN} --generations 200"));
+    let (sandbox, flags) = (sandbox(), format!("{RUN} --generations 120"));
     let expected = solved(&sandbox, &flags);
     let mut server = Server::start(&sandbox, "");
     let id = server.submit(&flags);

@@ -24,6 +24,7 @@ mkdir "$work/root"
 cp "$gyre" "$work/root/gyre"
 ldd "$gyre" | grep -o '/[^ ]*' | xargs cp --parents --dereference --target-directory "$work/root"
 "$gyre" example mt10 --out "$work/root" >/dev/null 2>&1
+printf '[search]\neffort = 100\n' >"$work/root/brisk.toml"
 tar -C "$work/root" -c . | docker import - "$name" >/dev/null
 docker network create --internal "$name" >/dev/null
 
@@ -40,7 +41,8 @@ fail() {
     exit 1
 }
 await() {
-    for _ in $(seq 240); do
+    local deadline=$((SECONDS + 90))
+    while [ $SECONDS -lt $deadline ]; do
         if "$@"; then return; fi
         sleep 0.5
     done
@@ -49,7 +51,7 @@ await() {
 
 start coordinator coordinator --listen 0.0.0.0:7700 --heartbeat-timeout 3s
 for island in a b; do start $island island --coordinator "$name-coordinator:7700"; done
-await call submit /mt10.json --time-limit 1h --islands 2
+await call submit /mt10.json --time-limit 1h --islands 2 --config /brisk.toml
 await has_islands 2
 before=$(field objective)
 

@@ -53,9 +53,20 @@ pub async fn deliver(
     let names: Vec<&str> = files.iter().rev().map(|(name, _)| name.as_str()).collect();
     run.warnings.iter().for_each(|warning| note(format_args!("warning: {warning}")));
     warn_of_missing_workbook(out, &files);
-    summarise(run);
+    summarise(&as_written(run, &files));
     say(format_args!("Wrote        {}: {}", out.display(), names.join(", ")));
     run.failure.clone().map_or(Ok(()), |failure| Err(error_of(failure)))
+}
+
+/// A run under way may have found a better plan between its summary and its files.
+fn as_written(run: &RunSummary, files: &[(String, Vec<u8>)]) -> RunSummary {
+    let result = files.last().filter(|_| !run.state.is_over());
+    match result.and_then(|(_, json)| serde_json::from_slice::<RunSummary>(json).ok()) {
+        Some(RunSummary { objective, hypervolume, .. }) => {
+            RunSummary { objective, hypervolume, ..run.clone() }
+        }
+        None => run.clone(),
+    }
 }
 
 /// The first file is the plan's main table, after which the workbook is named.

@@ -27,6 +27,7 @@ pub struct Pace {
     pub has_claims: bool,
     /// Seconds for verifying one plan, without the noise of a busy machine.
     pub quickest_check: Option<f64>,
+    last_effort: Duration,
     rested: Instant,
     next_save: Instant,
 }
@@ -38,6 +39,7 @@ impl Pace {
             is_busy: false,
             has_claims: false,
             quickest_check: None,
+            last_effort: Duration::ZERO,
             rested: now,
             next_save: now + SAVE_INTERVAL,
         }
@@ -219,7 +221,11 @@ impl Run {
                 warning_of(&audit).into_iter().for_each(|warning| self.warn(warning));
                 let pace = &mut self.pace;
                 pace.quickest_check = pace.quickest_check.into_iter().chain(audit.quickest).reduce(f64::min);
-                pace.rested = Instant::now() + (effort * REST_RATIO).min(LONGEST_REST);
+                if audit.quickest.is_some() {
+                    // One slow chore may only mean that its thread had to wait for a core.
+                    let usual = effort.min(std::mem::replace(&mut pace.last_effort, effort));
+                    pace.rested = Instant::now() + (usual * REST_RATIO).min(LONGEST_REST);
+                }
                 pace.next_save = pace.rested.max(Instant::now() + SAVE_INTERVAL);
             }
             Err(error @ Error::Store(_)) => self.abandon(&error),

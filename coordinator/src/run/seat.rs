@@ -13,7 +13,7 @@ use crate::record::{Health, IslandRecord, RunState};
 
 const CHECKPOINT_SECONDS: f64 = 2.0;
 /// The least seconds between an island's statuses, and the most statuses a second from all of a run's.
-const STATUS_SECONDS: f64 = 0.02;
+const STATUS_SECONDS: f64 = 0.05;
 const STATUS_RATE: f64 = 1000.0;
 /// An island may lose its worker this often without getting any further before its run is given up.
 pub const MOST_STRIKES: u32 = 24;

@@ -171,7 +171,10 @@ impl Link {
         let Self { dispatches, mut orders, .. } = self;
         crew.disband();
         while !crew.tickets().is_empty() {
-            let body = Some(dispatch::Body::News(crew.next_news().await));
+            let body = tokio::select! {
+                news = crew.next_news() => Some(dispatch::Body::News(news)),
+                () = dispatches.closed() => return,
+            };
             _ = dispatches.send(Dispatch { body }).await;
         }
         // The coordinator closes its side once it has read all of ours.

@@ -218,3 +218,6 @@ impl Findings {
         record.front = self.front.members().iter().map(point).collect();
     }
 }
+
+#[cfg(test)]
+mod tests;
