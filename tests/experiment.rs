@@ -67,6 +67,6 @@ fn a_drawing_shows_the_open_currents_of_each_tide() {
         dot.lines().map(str::trim).filter(|line| line.contains("->") || line.contains("digraph")).collect();
     assert_eq!(lines, ["digraph currents {", "digraph currents {", "2 -> 0;", "0 -> 1;"]);
     sandbox.ok("topology torus --islands 9 --out torus.svg");
-    assert_eq!(sandbox.read("torus.svg").matches("url(#open)").count(), 36);
+    assert_eq!(sandbox.read("torus.svg").matches("marker-end").count(), 36);
     sandbox.fails("topology --config tides.toml --islands 2", 2, "group[0].islands");
 }

@@ -10,7 +10,7 @@ use super::{Batch, Campaign, Job, Outcome, Study, counted};
 use crate::Error;
 use crate::experiment::statistics::mean;
 
-/// The failures told in words; the table of runs has the rest.
+/// The failures told in words; the CSV file of runs has the rest.
 const MOST_FAILURES: usize = 10;
 const RUN_COLUMNS: [&str; 16] = [
     "instance",
@@ -82,9 +82,11 @@ fn one_line(text: &str) -> String {
     text.lines().map(str::trim).collect::<Vec<_>>().join("; ")
 }
 
-/// The columns that hold anything.
-fn filled_columns(table: &Table) -> Vec<usize> {
-    (0..table.columns.len()).filter(|&column| table.rows.iter().any(|row| !row[column].is_empty())).collect()
+/// The columns that hold anything, without the long texts that only scripts need.
+fn shown_columns(table: &Table) -> Vec<usize> {
+    let short =
+        (0..table.columns.len()).filter(|&column| !["folder", "error"].contains(&&*table.columns[column]));
+    short.filter(|&column| table.rows.iter().any(|row| !row[column].is_empty())).collect()
 }
 
 fn heading(column: &str) -> String {
@@ -94,7 +96,7 @@ fn heading(column: &str) -> String {
 
 /// A table as a page shows it.
 pub(crate) fn for_page(table: &Table) -> report::Table {
-    let columns = filled_columns(table);
+    let columns = shown_columns(table);
     let cell = |cell: &Cell| match cell {
         Cell::Number(number) => report::Cell::from(*number),
         other => (!other.is_empty()).then(|| other.to_string()).into(),
@@ -106,7 +108,7 @@ pub(crate) fn for_page(table: &Table) -> report::Table {
 /// A table as a terminal shows it.
 pub(crate) fn aligned(table: &Table) -> String {
     let mut lines = vec![String::new(); table.rows.len() + 1];
-    for column in filled_columns(table) {
+    for column in shown_columns(table) {
         let cells = table.rows.iter().map(|row| row[column].to_string());
         let texts: Vec<String> = [heading(&table.columns[column])].into_iter().chain(cells).collect();
         let width = texts.iter().map(|text| text.chars().count()).max().unwrap_or(0);

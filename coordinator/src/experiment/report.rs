@@ -21,7 +21,7 @@ pub(super) fn page(findings: &Findings) -> String {
     }
     if comparison.standings.len() > 2 {
         report = report.figure(
-            Figure::text("Friedman's p", p_value(comparison.friedman.p)).note("that no setting differs"),
+            Figure::text("Friedman's p", p_value(comparison.friedman.p)).note("small if settings differ"),
         );
     }
     report = report.figure(Figure::number("Runs", runs as f64));

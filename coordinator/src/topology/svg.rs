@@ -12,8 +12,8 @@ const ISLAND_RADIUS: f64 = 16.0;
 const MARGIN: f64 = 90.0;
 const HEADING: f64 = 40.0;
 const GRID_STEP: f64 = 100.0;
-/// With more labels than this they would cover each other, so they show on hover only.
-const MOST_LABELS: usize = 12;
+/// The colours of the first few rules of listed currents. Further rules show on hover only.
+const RULE_COLOURS: [&str; 4] = ["#c2410c", "#15803d", "#9333ea", "#a16207"];
 const INK: &str = "#1d2733";
 const OPEN: &str = "#2a6fb0";
 const CLOSED: &str = "#b4bcc6";
@@ -29,8 +29,8 @@ pub fn svg(settings: &Settings) -> String {
     let picture = html! {
         svg xmlns="http://www.w3.org/2000/svg" width=(width) height=(height) viewBox={ "0 0 " (width) " " (height) }
             font-family="sans-serif" font-size="12" text-anchor="middle" fill=(INK) {
-            @for (id, colour) in [("open", OPEN), ("closed", CLOSED)] {
-                marker id=(id) viewBox="0 0 10 10" refX="9" refY="5" markerWidth="7" markerHeight="7" orient="auto" {
+            @for colour in [OPEN, CLOSED].into_iter().chain(RULE_COLOURS) {
+                marker id={ "head-" (colour[1..]) } viewBox="0 0 10 10" refX="9" refY="5" markerWidth="7" markerHeight="7" orient="auto" {
                     path d="M0 1L10 5L0 9z" fill=(colour) {}
                 }
             }
@@ -80,9 +80,18 @@ impl Layout {
 }
 
 fn drawing(panel: &Panel, layout: &Layout) -> Markup {
-    let shows_labels = panel.arrows.iter().filter(|arrow| arrow.label.is_some()).count() <= MOST_LABELS;
+    let mut rules: Vec<(&String, &str)> = Vec::new();
+    for label in panel.arrows.iter().filter_map(|arrow| arrow.label.as_ref()) {
+        if rules.iter().all(|(known, _)| *known != label) {
+            rules.extend(RULE_COLOURS.get(rules.len()).map(|&colour| (label, colour)));
+        }
+    }
+    let colour = |arrow: &Arrow| {
+        let rule = rules.iter().find(|(label, _)| Some(*label) == arrow.label.as_ref());
+        if arrow.is_open { rule.map_or(OPEN, |&(_, colour)| colour) } else { CLOSED }
+    };
     html! {
-        @for arrow in &panel.arrows { (curve(arrow, layout)) }
+        @for arrow in &panel.arrows { (curve(arrow, layout, colour(arrow))) }
         @if panel.arrows.iter().any(|arrow| arrow.from == Origin::Hub) {
             circle r=(ISLAND_RADIUS + 2.0) fill=(OPEN) {}
             text y="4" fill="white" { "best" }
@@ -94,29 +103,25 @@ fn drawing(panel: &Panel, layout: &Layout) -> Markup {
             text x=(round(x)) y=(round(y + 4.0)) { (island) }
             @if !note.is_empty() { (caption((x, y + if y < 0.0 { -23.0 } else { 31.0 }), &note)) }
         }
-        @for arrow in panel.arrows.iter().filter(|_| shows_labels) {
-            @if let Some(label) = &arrow.label { (caption(bend(arrow, layout, 0.08), label)) }
+        @for (line, (label, colour)) in rules.iter().enumerate() {
+            text y=(round(layout.extent / 2.0 + 45.0 + 13.0 * line as f64)) fill=(colour) { "→ " (label) }
         }
     }
 }
 
-/// A point beside an arrow's middle. Bending each to its own side keeps the two ways of a link apart.
-fn bend(arrow: &Arrow, layout: &Layout, share: f64) -> Point {
+fn curve(arrow: &Arrow, layout: &Layout, colour: &str) -> Markup {
     let (from, to) = (layout.place(arrow.from), layout.place(arrow.to));
-    ((from.0 + to.0) / 2.0 + share * (to.1 - from.1), (from.1 + to.1) / 2.0 - share * (to.0 - from.0))
-}
-
-fn curve(arrow: &Arrow, layout: &Layout) -> Markup {
-    let control = bend(arrow, layout, 0.16);
+    // Bending each arrow to its own side keeps the two ways of a link apart.
+    let aside = (0.16 * (to.1 - from.1), 0.16 * (from.0 - to.0));
+    let control = ((from.0 + to.0) / 2.0 + aside.0, (from.1 + to.1) / 2.0 + aside.1);
     let shore = |origin| {
         let (x, y) = layout.place(origin);
         let share = (ISLAND_RADIUS + 3.0) / (control.0 - x).hypot(control.1 - y);
         format!("{:.1} {:.1}", x + share * (control.0 - x), y + share * (control.1 - y))
     };
     let path = format!("M{}Q{:.1} {:.1} {}", shore(arrow.from), control.0, control.1, shore(arrow.to));
-    let (colour, marker) = if arrow.is_open { (OPEN, "url(#open)") } else { (CLOSED, "url(#closed)") };
     html! {
-        path d=(path) fill="none" stroke=(colour) stroke-width="1.3" marker-end=(marker)
+        path d=(path) fill="none" stroke=(colour) stroke-width="1.3" marker-end={ "url(#head-" (colour[1..]) ")" }
             stroke-dasharray=[(!arrow.is_open).then_some("4 4")] {
             @if let Some(label) = &arrow.label { title { (label) } }
         }
