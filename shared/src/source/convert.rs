@@ -6,7 +6,7 @@ use serde_json::Value;
 
 use super::{Source, SourceFile};
 use crate::catalog::{Catalog, Instance};
-use crate::tables::{Table, to_xlsx};
+use crate::tables::{Cell, Table, to_xlsx};
 use crate::{Fault, InputError};
 
 /// A form in which instances can be written.
@@ -89,14 +89,12 @@ fn drop_nulls(value: &mut Value) {
     }
 }
 
-/// The path at which two values first differ, and what each has there. Line ends and spaces round a
-/// text do not count, as no cell shows them.
+/// The path at which two values first differ, and what each has there. What no cell shows, such as
+/// spaces round a text, does not count.
 fn first_difference(before: &Value, after: &Value) -> Option<(String, String, String)> {
     let within =
         |step: String, (path, before, after): (String, String, String)| (step + &path, before, after);
-    let text = |value: &Value| {
-        value.as_str().map(|text| text.trim().replace("\r\n", "\n")).filter(|text| !text.is_empty())
-    };
+    let text = |value: &Value| Cell::typed(&value.as_str().unwrap_or_default().replace("\r\n", "\n"));
     match (before, after) {
         _ if before == after => None,
         (Value::Object(old), Value::Object(new)) => old.keys().chain(new.keys()).find_map(|key| {

@@ -1,5 +1,8 @@
 //! Comparing names as people type them.
 
+use unicode_normalization::UnicodeNormalization;
+use unicode_normalization::char::is_combining_mark;
+
 /// The most candidates that a remedy lists.
 const MOST_LISTED: usize = 16;
 /// Longer texts are cut in messages, and are not searched for typing slips.
@@ -7,17 +10,15 @@ const LONGEST_NAME: usize = 80;
 
 /// A name without case, accents, spaces or punctuation.
 pub(crate) fn key(name: &str) -> String {
-    let plain = |letter| match letter {
-        'à'..='å' => 'a',
-        'ç' => 'c',
-        'è'..='ë' => 'e',
-        'ì'..='ï' => 'i',
-        'ñ' => 'n',
-        'ò'..='ö' => 'o',
-        'ù'..='ü' => 'u',
-        other => other,
-    };
-    name.chars().flat_map(char::to_lowercase).filter(|letter| letter.is_alphanumeric()).map(plain).collect()
+    if name.is_ascii() {
+        return name
+            .chars()
+            .filter(char::is_ascii_alphanumeric)
+            .map(|letter| letter.to_ascii_lowercase())
+            .collect();
+    }
+    let letters = name.nfkd().filter(|&letter| letter.is_alphanumeric() && !is_combining_mark(letter));
+    letters.flat_map(char::to_lowercase).collect()
 }
 
 /// A user's text as messages show it: in quotes, short, and without control characters.

@@ -68,7 +68,7 @@ fn explain(place: String, message: &str) -> Fault {
     let names: Vec<&str> = message.split('`').skip(1).step_by(2).collect();
     let (cause, remedy) = match (message.split(" `").next(), &names[..]) {
         (Some("unknown field"), [name, known @ ..]) => {
-            (format!("there is no key {}", quoted(name)), suggest(name, known))
+            (format!("the key {} is unknown", quoted(name)), suggest(name, known))
         }
         (Some("unknown variant"), [name, known @ ..]) => {
             (format!("{} is not one of the choices", quoted(name)), suggest(name, known))

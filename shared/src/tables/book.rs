@@ -205,7 +205,7 @@ fn assign(sheets: &[Sheet], grids: Vec<Grid>, faults: &mut Vec<Fault>) -> Vec<Gr
             None if is_blank || grid.is_hidden || is_remark(&grid.name) => {}
             None => {
                 misspelt.extend(nearest(&grid.name, &known));
-                let cause = format!("there is no table {}", quoted(&grid.name));
+                let cause = format!("the table {} is unknown", quoted(&grid.name));
                 faults.push(Fault::new(grid.place(), cause, or_ignore(suggest(&grid.name, &known))));
             }
         }

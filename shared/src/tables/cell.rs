@@ -6,6 +6,7 @@ use std::sync::Arc;
 use jiff::civil::DateTime;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use serde_json::Value;
+use unicode_normalization::UnicodeNormalization;
 
 use super::lists;
 
@@ -44,10 +45,16 @@ impl Cell {
         if let Self::Text(text) = self { Some(text) } else { None }
     }
 
-    /// A cell as it was typed, without the spaces round it that nobody sees.
-    pub(super) fn typed(text: &str) -> Self {
-        text.trim_matches(|letter: char| letter.is_whitespace() || matches!(letter, '\u{200b}' | '\u{feff}'))
-            .into()
+    /// A cell as it was typed, without differences that nobody sees: spaces round it, no-break spaces,
+    /// and accents that are stored apart from their letters.
+    pub(crate) fn typed(text: &str) -> Self {
+        let text = text
+            .trim_matches(|letter: char| letter.is_whitespace() || matches!(letter, '\u{200b}' | '\u{feff}'));
+        if text.is_ascii() {
+            text.into()
+        } else {
+            text.replace('\u{a0}', " ").nfc().collect::<String>().into()
+        }
     }
 }
 

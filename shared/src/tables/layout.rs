@@ -111,7 +111,7 @@ fn find_columns(
             }
             None => {
                 misspelt.extend(nearest(&name, &known));
-                report(format!("there is no column {}", quoted(&name)), or_ignore(suggest(&name, &known)));
+                report(format!("the column {} is unknown", quoted(&name)), or_ignore(suggest(&name, &known)));
             }
         }
     }
@@ -160,11 +160,24 @@ fn find_settings(names: &Names, grid: &Grid, fields: &mut [Field], faults: &mut 
     let setting = |line: &Line| {
         line.filled().take(2).find_map(|(index, cell)| names.find(cell.as_text()?).map(|_| index))
     };
-    let is_header =
-        |line: &Line| line.filled().any(|(_, cell)| matches!(&*key(&cell.to_string()), "value" | "valor"));
+    let value_heading = |line: &Line| {
+        line.filled()
+            .find(|(_, cell)| matches!(&*key(&cell.to_string()), "value" | "valor"))
+            .map(|(index, _)| index)
+    };
+    let is_header = |line: &Line| value_heading(line).is_some();
     let start = grid.lines.iter().position(|line| setting(line).is_some()).unwrap_or(grid.lines.len());
     let index = grid.lines.get(start).and_then(setting).unwrap_or(0);
     let header = grid.lines[..start].iter().rposition(is_header);
+    let is_value_first =
+        grid.lines.get(start).is_some_and(|first| first.get(index + 1).is_empty() && index > 0);
+    let headed = header.and_then(|header| value_heading(&grid.lines[header]));
+    let has_left = |line: &Line| !line.get(index.wrapping_sub(1)).is_empty();
+    let value = headed.unwrap_or(if is_value_first && grid.lines.iter().any(has_left) {
+        index - 1
+    } else {
+        index + 1
+    });
     let known: Vec<String> = fields.iter().map(|field| field.name.clone()).collect();
     for (position, line) in grid.lines.iter().enumerate().skip(header.map_or(0, |header| header + 1)) {
         let name = line.get(index).to_string();
@@ -175,20 +188,21 @@ fn find_settings(names: &Names, grid: &Grid, fields: &mut [Field], faults: &mut 
                 report(index, format!("{} is set twice", known[found]), "keep one of the rows".into());
             }
             Some(found) => {
-                (fields[found].index, fields[found].line) = (Some(index + 1), Some(position));
-                let is_headed = header.is_some_and(|header| !grid.lines[header].get(index + 2).is_empty());
-                if grid.separator == Some(b',') && !is_headed && !line.get(index + 2).is_empty() {
+                (fields[found].index, fields[found].line) = (Some(value), Some(position));
+                let is_headed =
+                    header.is_some_and(|header| !grid.lines[header].get(value.max(index) + 1).is_empty());
+                if grid.separator == Some(b',') && !is_headed && !line.get(value.max(index) + 1).is_empty() {
                     report(
-                        index + 2,
+                        value.max(index) + 1,
                         "the setting has a second value".into(),
                         "put quotes round a value that contains ','".into(),
                     );
                 }
             }
-            None if is_remark(&name) || line.get(index + 1).is_empty() || is_header(line) => {}
+            None if is_remark(&name) || line.get(value).is_empty() || is_header(line) => {}
             None => report(
                 index,
-                format!("there is no setting {}", quoted(&name)),
+                format!("the setting {} is unknown", quoted(&name)),
                 or_ignore(suggest(&name, &known)),
             ),
         }

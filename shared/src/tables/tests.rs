@@ -78,6 +78,29 @@ fn an_ambiguous_value_is_named_unless_its_table_or_a_setting_settles_it() {
 }
 
 #[test]
+fn settings_are_found_whichever_column_holds_their_values() {
+    for settings in ["value,setting\ncars,problem", "cars;problem", "Plan\nsetting,unit,value\nproblem,,cars"]
+    {
+        assert_eq!(folder("name", settings).declared_problem().as_deref(), Some("cars"), "{settings}");
+    }
+}
+
+#[test]
+fn names_that_look_alike_read_alike() {
+    assert_eq!(read(&folder("name\nMa\u{301}quina\u{a0}1", "")).unwrap(), ["Máquina 1///"]);
+}
+
+#[test]
+fn a_formula_that_gives_empty_text_is_an_empty_cell() {
+    let mut workbook = Workbook::new();
+    let sheet = workbook.add_worksheet().set_name("orders").unwrap();
+    sheet.write_row(0, 0, ["name", "quantity"]).unwrap().write(1, 0, "A").unwrap();
+    sheet.set_formula_result_default("").write_formula(1, 1, "=\"\"").unwrap();
+    let outcome = read(&Source::from_bytes("plan", workbook.save_to_buffer().unwrap()));
+    assert_eq!(outcome.unwrap(), ["A///"]);
+}
+
+#[test]
 fn what_would_be_lost_or_shifted_is_refused() {
     let refused = [
         ("name,unit_time\nA,1,5\n", "row 2, column C: \"5\" is under no heading"),

@@ -4,6 +4,7 @@ mod layout;
 mod origins;
 mod reader;
 mod routings;
+mod serials;
 #[cfg(test)]
 mod tests;
 mod values;
@@ -23,6 +24,7 @@ pub(super) fn recognition(source: &Source) -> Recognition {
 pub(super) fn read(source: &Source) -> Result<Shop, InputError> {
     let book = Book::open(source, &layout::SHEETS)?;
     let (document, origins) = reader::read(&book);
+    serials::report(&book, document.start);
     let outcome = match book.finish() {
         Ok(()) => Shop::from_document(document),
         Err(_) if book.is_complete() => Err(lower::flaws_of_incomplete(&document)),
@@ -37,6 +39,8 @@ pub(super) fn read(source: &Source) -> Result<Shop, InputError> {
 impl Shop {
     /// The shop as tables. Empty sheets and columns are kept, so that any shop serves as a template.
     pub(crate) fn table_form(&self) -> Vec<Table> {
-        writer::write(&self.document())
+        let mut tables = writer::write(&self.document());
+        serials::disambiguate(&mut tables, self.start);
+        tables
     }
 }

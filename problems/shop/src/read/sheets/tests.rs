@@ -113,3 +113,17 @@ fn rows_that_leave_a_step_unclear_or_contradict_it_are_refused() {
         assert_eq!(places(&[ORDERS, RESOURCES, ("routings", routings)]), [place]);
     }
 }
+
+#[test]
+fn dates_that_lost_their_format_are_not_taken_for_times() {
+    let settings = ("settings", "time_unit,min\nstart,2027-03-01");
+    let unformatted = ("orders", "order,product,quantity,due\n1,A,1,46450");
+    assert_eq!(places(&[settings, unformatted, ROUTINGS, RESOURCES]), ["orders.csv, row 2, column D (due)"]);
+    for orders in
+        ["order,product,quantity,due\n1,A,1,+46450", "order,product,quantity,due\n1,A,1,46450\n2,A,1,900"]
+    {
+        let shop = Shop::from_source(&folder(&[settings, ("orders", orders), ROUTINGS, RESOURCES])).unwrap();
+        let read = Shop::from_source(&Source::from_tables("plant", &shop.table_form()).unwrap()).unwrap();
+        assert_eq!(read.json_form()["orders"][0]["due"], 46450);
+    }
+}

@@ -1,0 +1,70 @@
+//! A date cell that loses its format shows a day number such as 46450, which is also a valid time.
+
+use std::ops::Range;
+
+use gyre_shared::tables::{Book, Cell, Moment, Row, Table};
+use jiff::civil::datetime;
+
+use crate::document::Date;
+
+/// The sheets and columns that take a date or a number.
+const TIMES: [(&str, &str); 6] = [
+    ("orders", "release"),
+    ("orders", "due"),
+    ("downtime", "from"),
+    ("downtime", "to"),
+    ("arrivals", "at"),
+    ("lots", "start"),
+];
+
+/// The day numbers from a year before the plan's start to two years after it.
+fn nearby_days(Date(start): Date) -> Range<f64> {
+    let day = start.duration_since(datetime(1899, 12, 30, 0, 0, 0, 0)).as_secs_f64() / 86_400.0;
+    day - 365.0..day + 730.0
+}
+
+/// Reports columns in which every number could be a date near the start. A plus sign marks a time.
+pub(super) fn report(book: &Book, start: Option<Date>) {
+    let Some(days) = start.map(nearby_days) else { return };
+    for (sheet, column) in TIMES {
+        let is_day_number = |row: &Row<'_>| match row.moment(column)? {
+            Moment::Offset(offset) => {
+                let is_signed = row.cell(column).to_string().starts_with('+');
+                offset
+                    .parse()
+                    .ok()
+                    .filter(|&number| number != 0.0)
+                    .map(|number| days.contains(&number) && !is_signed)
+            }
+            Moment::Date(_) => None,
+        };
+        if book.rows(sheet).all(|row| is_day_number(&row) != Some(false)) {
+            for row in book.rows(sheet).filter(|row| is_day_number(row).is_some()) {
+                let number = row.cell(column);
+                let cause =
+                    format!("{number} could be a time after the start, or a date that lost its format");
+                row.report(
+                    column,
+                    cause,
+                    format!("format the column as dates, or write the text +{number} for a time"),
+                );
+            }
+        }
+    }
+}
+
+/// Gives a plus sign to the times that [`report`] could take for dates.
+pub(super) fn disambiguate(tables: &mut [Table], start: Option<Date>) {
+    let Some(days) = start.map(nearby_days) else { return };
+    for table in tables {
+        let times =
+            table.columns.iter().enumerate().filter(|(_, column)| TIMES.contains(&(&table.name, column)));
+        for (index, _) in times {
+            for cell in table.rows.iter_mut().map(|row| &mut row[index]) {
+                if matches!(cell, Cell::Number(number) if days.contains(number)) {
+                    *cell = format!("+{cell}").into();
+                }
+            }
+        }
+    }
+}
