@@ -4,6 +4,7 @@
 #![cfg(unix)]
 
 mod batch;
+mod convert;
 mod determinism;
 mod experiment;
 mod faults;

@@ -47,14 +47,10 @@ def solve(channel: grpc.Channel, instance: Path, time_limit: str, out: Path) -> 
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(
-        description="Solve an instance on a Gyre coordinator."
-    )
+    parser = argparse.ArgumentParser(description="Solve an instance on a Gyre coordinator.")
     parser.add_argument("instance", type=Path, help="a file, or a folder of CSV tables")
     parser.add_argument("--coordinator", default="127.0.0.1:7700", metavar="HOST:PORT")
-    parser.add_argument(
-        "--tls-ca", type=Path, help="use TLS, and trust this authority (PEM)"
-    )
+    parser.add_argument("--tls-ca", type=Path, help="use TLS, and trust this authority (PEM)")
     parser.add_argument("--time-limit", default="10s")
     parser.add_argument("--out", type=Path, default=Path("plan"))
     arguments = parser.parse_args()

@@ -51,9 +51,7 @@ class Stack:
         return run(*self.tool, "-f", file, "-p", self.name, *words, env=self.env)
 
     def scale(self, islands: int) -> list[str]:
-        self.compose(
-            "up", "--detach", "--no-build", "--no-recreate", f"--scale=island={islands}"
-        )
+        self.compose("up", "--detach", "--no-build", "--no-recreate", f"--scale=island={islands}")
         wait_for(
             "the islands to join",
             lambda: f"\ngyre_workers {islands}\n" in self.metrics(),
@@ -65,9 +63,7 @@ class Stack:
         headers = {"Authorization": f"Bearer {self.env['GYRE_TOKEN']}"}
         direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
         try:
-            with direct.open(
-                urllib.request.Request(url, headers=headers), timeout=10
-            ) as reply:
+            with direct.open(urllib.request.Request(url, headers=headers), timeout=10) as reply:
                 return str(reply.read().decode())
         except OSError:
             return ""
@@ -91,18 +87,14 @@ class Stack:
             listed = attempt(self.gyre, "runs", "--json", env=self.env).stdout or "[]"
             for summary in json.loads(listed):
                 if summary["id"] == run_id:
-                    assert summary["state"] in ["queued", "running"], (
-                        f"over before {what}: {summary}"
-                    )
+                    assert summary["state"] in ["queued", "running"], f"over before {what}: {summary}"
                     return summary if summary["objective"] and holds(summary) else None
             return None
 
         return wait_for(what, look)
 
     def searching(self, run_id: int, islands: int) -> Any:
-        return self.until(
-            run_id, f"{islands} islands", lambda now: now["active_islands"] == islands
-        )
+        return self.until(run_id, f"{islands} islands", lambda now: now["active_islands"] == islands)
 
     def finish(self, run_id: int, reported: float) -> Any:
         out = self.folder / str(run_id)
@@ -122,9 +114,7 @@ def firewall(container: str, rules: str) -> None:
 def is_guarded(stack: Stack) -> None:
     for container in stack.scale(2) + stack.compose("ps", "-q", "coordinator").split():
         assert run("docker", "top", container, "-o", "pid,uid").split()[-1] == "65532"
-    refusal = attempt(
-        stack.gyre, "runs", env={**stack.env, "GYRE_TOKEN": "a-wrong-token-0123456789"}
-    )
+    refusal = attempt(stack.gyre, "runs", env={**stack.env, "GYRE_TOKEN": "a-wrong-token-0123456789"})
     assert refusal.returncode != 0 and "token" in refusal.stderr, refusal
     passed("containers run without root, and a wrong token is refused")
 
@@ -137,19 +127,13 @@ def survives_a_partition(stack: Stack) -> None:
     firewall(islands[1], DROP_ALL)
     reported = stack.searching(run_id, 0)
     firewall(islands[0], "delete table inet cut")
-    alone = stack.until(
-        run_id, "an island to return", lambda now: now["active_islands"] > 0
-    )
-    stack.until(
-        run_id, "more work", lambda now: now["evaluations"] > alone["evaluations"]
-    )
+    alone = stack.until(run_id, "an island to return", lambda now: now["active_islands"] > 0)
+    stack.until(run_id, "more work", lambda now: now["evaluations"] > alone["evaluations"])
     firewall(islands[1], "delete table inet cut")
     stack.searching(run_id, 2)
     result = stack.finish(run_id, reported["objective"])
     assert all(island["losses"] > 0 for island in result["run"]["by_island"])
-    passed(
-        f"a partition at {reported['objective']} heals, and the run ends at {result['objective']}"
-    )
+    passed(f"a partition at {reported['objective']} heals, and the run ends at {result['objective']}")
 
 
 def survives_a_killed_coordinator(stack: Stack) -> None:
@@ -160,9 +144,7 @@ def survives_a_killed_coordinator(stack: Stack) -> None:
     stack.compose("rm", "--force", "coordinator")
     stack.scale(3)
     stack.finish(run_id, reported["objective"])
-    passed(
-        "islands scale, and a new coordinator container resumes the run from the volume"
-    )
+    passed("islands scale, and a new coordinator container resumes the run from the volume")
 
 
 def main() -> None:
@@ -173,9 +155,7 @@ def main() -> None:
     if not has_plugin and not shutil.which("docker-compose"):
         skip("Docker Compose")
     with scratch() as folder:
-        stack = Stack(
-            gyre, folder, ["docker", "compose"] if has_plugin else ["docker-compose"]
-        )
+        stack = Stack(gyre, folder, ["docker", "compose"] if has_plugin else ["docker-compose"])
         with image(gyre, stack.name):
             try:
                 is_guarded(stack)

@@ -22,15 +22,11 @@ PATIENCE = 240
 T = TypeVar("T")
 
 
-def begin(
-    programs: Iterable[str] = (), modules: Iterable[str] = (), root: bool = False
-) -> Path:
+def begin(programs: Iterable[str] = (), modules: Iterable[str] = (), root: bool = False) -> Path:
     """Returns the binary under test, or skips the suite if something that it needs is missing."""
     parser = argparse.ArgumentParser()
     parser.add_argument("--gyre", type=Path, default=ROOT / "target/debug/gyre")
-    parser.add_argument(
-        "--no-skip", action="store_true", help="fail if a tool is missing"
-    )
+    parser.add_argument("--no-skip", action="store_true", help="fail if a tool is missing")
     arguments = parser.parse_args()
     missing = [name for name in programs if not shutil.which(name)]
     missing += [name for name in modules if not importlib.util.find_spec(name)]
@@ -65,14 +61,10 @@ def attempt(
     )
 
 
-def run(
-    *command: object, env: Mapping[str, str] | None = None, cwd: Path | None = None
-) -> str:
+def run(*command: object, env: Mapping[str, str] | None = None, cwd: Path | None = None) -> str:
     """The output of a command that must succeed."""
     done = attempt(*command, env=env, cwd=cwd)
-    assert done.returncode == 0, (
-        f"{command} exited {done.returncode}:\n{done.stdout}{done.stderr}"
-    )
+    assert done.returncode == 0, f"{command} exited {done.returncode}:\n{done.stdout}{done.stderr}"
     return done.stdout.strip()
 
 
@@ -92,15 +84,11 @@ def scratch() -> Iterator[Path]:
 
 
 @contextmanager
-def serving(
-    *command: object, log: Path, env: Mapping[str, str] | None = None
-) -> Iterator[None]:
+def serving(*command: object, log: Path, env: Mapping[str, str] | None = None) -> Iterator[None]:
     """Runs a server for the length of a block, and shows its log if the block fails."""
     with log.open("w") as out:
         words = [str(word) for word in command]
-        server = subprocess.Popen(
-            words, env={**os.environ, **(env or {})}, stdout=out, stderr=out
-        )
+        server = subprocess.Popen(words, env={**os.environ, **(env or {})}, stdout=out, stderr=out)
     try:
         yield
     except BaseException:
@@ -121,10 +109,7 @@ def hard_instance(folder: Path) -> Path:
     """A job shop whose lower bound is out of reach, so that only a stopping rule ends its run."""
     draw, size = random.Random(1), 20
     jobs = [
-        " ".join(
-            f"{machine} {draw.randint(1, 99)}"
-            for machine in draw.sample(range(size), size)
-        )
+        " ".join(f"{machine} {draw.randint(1, 99)}" for machine in draw.sample(range(size), size))
         for _ in range(size)
     ]
     path = folder / "shop.txt"

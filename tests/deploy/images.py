@@ -12,9 +12,7 @@ from harness import ROOT, attempt, run, scratch
 
 def import_base(tag: str, shipped: list[Path], linked: list[Path]) -> None:
     """An image with the programs in `shipped`, and the libraries that those in `linked` load."""
-    libraries = {
-        path for program in linked for path in re.findall(r"/\S+", run("ldd", program))
-    }
+    libraries = {path for program in linked for path in re.findall(r"/\S+", run("ldd", program))}
     with scratch() as folder:
         with tarfile.open(folder / "base.tar", "w", dereference=True) as archive:
             for library in libraries:

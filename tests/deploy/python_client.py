@@ -52,32 +52,19 @@ def main() -> None:
                 progress = run(*client, given, "--time-limit=5s", "--out", out, env=env)
                 objective = checked_result(gyre, instance, out)["objective"]
                 assert float(progress.split()[-1]) == objective, progress
-            passed(
-                "the client submits a file or tables, watches the run, and saves a checked plan"
-            )
+            passed("the client submits a file or tables, watches the run, and saves a checked plan")
 
-            shown = (
-                (ROOT / "docs/deployment.md")
-                .read_text()
-                .split("```python")[1]
-                .split("```")[0]
-            )
-            given_names = (
-                f"{address!r}, {env['GYRE_TOKEN']!r}, pathlib.Path({str(instance)!r})"
-            )
+            shown = (ROOT / "docs/deployment.md").read_text().split("```python")[1].split("```")[0]
+            given_names = f"{address!r}, {env['GYRE_TOKEN']!r}, pathlib.Path({str(instance)!r})"
             program = f"import pathlib\naddress, token, path = {given_names}\n{shown}"
             assert float(run(sys.executable, "-c", program, env=env).split()[-1]) > 0
             passed("the code in the docs runs")
 
             refusal = attempt(*client, instance, env={**env, "GYRE_TOKEN": ""})
-            assert refusal.returncode == 1 and "UNAUTHENTICATED" in refusal.stderr, (
-                refusal
-            )
+            assert refusal.returncode == 1 and "UNAUTHENTICATED" in refusal.stderr, refusal
             instance.write_text('{"problem": "shop"}')
             refusal = attempt(*client, instance, env=env)
-            assert refusal.returncode == 1 and "INVALID_ARGUMENT" in refusal.stderr, (
-                refusal
-            )
+            assert refusal.returncode == 1 and "INVALID_ARGUMENT" in refusal.stderr, refusal
             passed("a missing token and bad input are reported by their status")
 
 

@@ -48,9 +48,7 @@ PartitionName=all Nodes={host} Default=YES State=UP
 def one_node(folder: Path) -> Iterator[None]:
     host = socket.gethostname().split(".")[0]
     ports = {"controller_port": free_port(), "node_port": free_port()}
-    (folder / "slurm.conf").write_text(
-        CONFIGURATION.format(host=host, folder=folder, **ports)
-    )
+    (folder / "slurm.conf").write_text(CONFIGURATION.format(host=host, folder=folder, **ports))
     os.environ["SLURM_CONF"] = str(folder / "slurm.conf")
     folder.chmod(0o755)
     run("mungekey", "--create", f"--keyfile={folder}/munge.key")
@@ -62,9 +60,7 @@ def one_node(folder: Path) -> Iterator[None]:
     }
     munge = [f"--{flag}={folder}/munge.{name}" for flag, name in names.items()]
     with ExitStack() as servers:
-        servers.enter_context(
-            serving("munged", "--foreground", *munge, log=folder / "munged.log")
-        )
+        servers.enter_context(serving("munged", "--foreground", *munge, log=folder / "munged.log"))
         wait_for("munged", (folder / "munge.socket").exists)
         for daemon in ["slurmctld", "slurmd"]:
             servers.enter_context(serving(daemon, "-D", log=folder / f"{daemon}.log"))
@@ -82,9 +78,7 @@ def one_node(folder: Path) -> Iterator[None]:
 def submit(gyre: Path, folder: Path, *arguments: object) -> str:
     env = {"GYRE": str(gyre), "GYRE_HOST": "127.0.0.1"}
     script = ROOT / "deploy/gyre.sbatch"
-    return run(
-        "sbatch", "--parsable", "--ntasks=2", script, *arguments, env=env, cwd=folder
-    )
+    return run("sbatch", "--parsable", "--ntasks=2", script, *arguments, env=env, cwd=folder)
 
 
 def exit_code(job: str, folder: Path) -> int:
@@ -101,9 +95,7 @@ def main() -> None:
         job = submit(gyre, folder, "solve", instance, "--time-limit=10s", "--out=plan")
         assert exit_code(job, folder) == 0
         islands = checked_result(gyre, instance, folder / "plan")["run"]["by_island"]
-        assert (
-            len({island["worker"] for island in islands if island["evaluations"]}) == 2
-        ), islands
+        assert len({island["worker"] for island in islands if island["evaluations"]}) == 2, islands
         passed("a job solves on an island for each task")
 
         job = submit(gyre, folder, "solve", instance, "--time-limit=10m", "--out=early")
