@@ -103,7 +103,10 @@ fn orders(document: &Document, findings: &mut Findings) -> Vec<Order> {
     for (index, part) in document.parts.iter().enumerate() {
         let (at, name) = (Entry::Part(index), &part.name.0);
         for (period, &quantity) in part.history.iter().enumerate() {
-            findings.amount(Entry::History(index, period), "quantity", Some(quantity));
+            let at = Entry::History(index, period);
+            if findings.amount(at, "quantity", Some(quantity)).fract() != 0.0 {
+                findings.add(at, "quantity", format!("{quantity} is no whole number"), "count whole pieces");
+            }
         }
         let expected =
             (!part.history.is_empty()).then(|| forecast(&part.history, ahead.unwrap_or(1.0) as u32));

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use serde::de::{Deserializer, Visitor};
+use serde::de::{Deserializer, Error, Visitor};
 use serde::{Deserialize, Serialize};
 
 use crate::model::Keep;
@@ -11,6 +11,7 @@ use crate::model::Keep;
 #[serde(deny_unknown_fields)]
 pub(crate) struct Document {
     pub problem: Option<String>,
+    #[serde(default, deserialize_with = "optional_whole")]
     pub format: Option<u32>,
     pub name: Option<String>,
     pub about: Option<String>,
@@ -21,13 +22,17 @@ pub(crate) struct Document {
     pub floor_per_m2_year: Option<f64>,
     pub interest_rate: Option<f64>,
     pub depreciation_rate: Option<f64>,
+    #[serde(default, deserialize_with = "optional_whole")]
     pub life_years: Option<u32>,
     pub metres_per_second: Option<f64>,
     pub inter_cell_factor: Option<f64>,
+    #[serde(default, deserialize_with = "optional_whole")]
     pub pieces_per_trip: Option<u64>,
     pub store_x: Option<f64>,
     pub store_y: Option<f64>,
+    #[serde(default, deserialize_with = "optional_whole")]
     pub max_count: Option<u32>,
+    #[serde(default, deserialize_with = "optional_whole")]
     pub forecast_ahead: Option<u32>,
     pub priority: Option<Priority>,
     pub keep: Option<Keep>,
@@ -66,9 +71,13 @@ pub(crate) struct Machine {
     pub area_m2: Option<f64>,
     pub hours_per_year: Option<f64>,
     pub depreciation_rate: Option<f64>,
+    #[serde(default, deserialize_with = "optional_whole")]
     pub life_years: Option<u32>,
+    #[serde(default, deserialize_with = "optional_whole")]
     pub owned: Option<u32>,
+    #[serde(default, deserialize_with = "optional_whole")]
     pub min_count: Option<u32>,
+    #[serde(default, deserialize_with = "optional_whole")]
     pub max_count: Option<u32>,
 }
 
@@ -76,7 +85,9 @@ pub(crate) struct Machine {
 #[serde(deny_unknown_fields)]
 pub(crate) struct Cell {
     pub name: Name,
+    #[serde(default, deserialize_with = "optional_whole")]
     pub min_machines: Option<u32>,
+    #[serde(default, deserialize_with = "optional_whole")]
     pub max_machines: Option<u32>,
 }
 
@@ -95,9 +106,11 @@ pub(crate) struct Position {
 #[serde(deny_unknown_fields)]
 pub(crate) struct Part {
     pub name: Name,
+    #[serde(default, deserialize_with = "optional_whole")]
     pub demand: Option<u64>,
     #[serde(default)]
     pub history: Vec<f64>,
+    #[serde(default, deserialize_with = "optional_whole")]
     pub pieces_per_trip: Option<u64>,
     #[serde(default)]
     pub operations: Vec<Operation>,
@@ -125,6 +138,7 @@ pub(crate) struct Method {
 pub(crate) struct Order {
     pub name: Name,
     pub part: Name,
+    #[serde(deserialize_with = "whole")]
     pub quantity: u64,
     pub date: Option<String>,
 }
@@ -144,6 +158,24 @@ impl Document {
         prune(&mut json);
         json
     }
+}
+
+/// A whole number, also when written as 12.0, as data tools do.
+fn whole<'de, D: Deserializer<'de>, T: TryFrom<u64>>(deserializer: D) -> Result<T, D::Error> {
+    to_whole(f64::deserialize(deserializer)?)
+}
+
+fn optional_whole<'de, D: Deserializer<'de>, T: TryFrom<u64>>(
+    deserializer: D,
+) -> Result<Option<T>, D::Error> {
+    Option::<f64>::deserialize(deserializer)?.map(to_whole).transpose()
+}
+
+fn to_whole<T: TryFrom<u64>, E: Error>(number: f64) -> Result<T, E> {
+    let is_exact = (0.0..9e15).contains(&number) && number.fract() == 0.0;
+    let converted = T::try_from(number as u64).ok().filter(|_| is_exact);
+    converted
+        .ok_or_else(|| E::invalid_value(serde::de::Unexpected::Float(number), &std::any::type_name::<T>()))
 }
 
 /// A name, which may be written as a whole number, as positions and cells often are.

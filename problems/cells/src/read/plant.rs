@@ -26,7 +26,9 @@ pub(super) fn build(document: &Document) -> Result<Plant, Vec<Finding>> {
 
 fn settings(document: &Document, findings: &mut Findings) -> Plant {
     let at = Entry::Settings;
-    if let Some(other) = document.problem.as_ref().filter(|problem| *problem != "cells") {
+    if let Some(other) =
+        document.problem.as_ref().filter(|problem| !problem.trim().eq_ignore_ascii_case("cells"))
+    {
         findings.add(at, "problem", format!("{other:?} is another problem"), "write \"cells\"");
     }
     if let Some(format) = document.format.filter(|&format| format != 1) {

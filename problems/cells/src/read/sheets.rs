@@ -76,7 +76,7 @@ const ROUTINGS: &[Column] = &[
 const HISTORY: &[Column] = &[
     Column::text("part").required(),
     Column::whole("period").required(),
-    Column::number("quantity").required(),
+    Column::whole("quantity").required(),
 ];
 const ORDERS: &[Column] = &[
     Column::text("name").required().or(&["order"]),
@@ -279,8 +279,9 @@ fn add_routings(book: &Book, parts: &mut [Part], rows: &mut Rows) {
 
 /// A part's history runs from its first period to the sheet's last, with 0 where it has no row.
 fn add_history(book: &Book, parts: &mut [Part], rows: &mut Rows) {
-    let groups =
-        by_part(book, ("history", "period"), parts, |row| row.number("quantity").unwrap_or_default());
+    let groups = by_part(book, ("history", "period"), parts, |row| {
+        row.whole::<u64>("quantity").unwrap_or_default() as f64
+    });
     let report = |index: usize, cause: String, remedy: &str| {
         book.row("history", index).inspect(|row| row.report("period", cause, remedy));
     };

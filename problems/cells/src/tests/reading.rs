@@ -74,6 +74,15 @@ fn the_example_has_the_published_size_and_converts() {
 }
 
 #[test]
+fn whole_numbers_may_have_a_point_and_the_problem_any_case() {
+    let loose = with(with(workshop(), "/parts/0/demand", json!(5.0)), "/problem", json!("Cells "));
+    assert_eq!(read(&loose).to_json(), read(&workshop()).to_json());
+    for (pointer, value) in [("/parts/0/demand", 5.5), ("/parts/0/demand", -5.0), ("/life_years", 5e9)] {
+        assert!(Cells::read(&source(&with(workshop(), pointer, json!(value)))).is_err(), "{value}");
+    }
+}
+
+#[test]
 fn a_plant_is_recognised_without_naming_its_problem() {
     assert_eq!(Cells::recognises(&source(&workshop())), Recognition::Yes);
     assert_eq!(Cells::recognises(&tables(&[])), Recognition::Yes);
