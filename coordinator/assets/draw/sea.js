@@ -111,7 +111,7 @@ function chartIslands(count, width) {
  */
 function routeOf({ places, radius }, { from, to }) {
   const [[x0, y0], [x1, y1]] = [places[from], places[to]];
-  const bend = Math.min(0.2, 70 / Math.hypot(x1 - x0, y1 - y0));
+  const bend = Math.min(0.2, (places.length > MOST_ON_RING ? 44 : 70) / Math.hypot(x1 - x0, y1 - y0));
   const [x, y] = [(x0 + x1) / 2 + (y1 - y0) * bend, (y0 + y1) / 2 - (x1 - x0) * bend];
   const heading = Math.atan2(y1 - y, x1 - x);
   const tip = `${x1 - (radius + 4) * Math.cos(heading)} ${y1 - (radius + 4) * Math.sin(heading)}`;
@@ -198,9 +198,10 @@ function launchMigrant(layer, path) {
 }
 
 /** @param {SeaData} sea @param {number} hidden */
-function seaKeys({ lineage, islands }, hidden) {
+function seaKeys({ lineage, islands, currents }, hidden) {
   /** @type {[string, string][]} */
   const keys = [["merit", "Better plan"], ["stroke back-0", "Migrants accepted"]];
+  if (currents.some((current) => !current.accepted)) keys.push(["stroke back-muted", "None accepted"]);
   if (lineage.length > 0) keys.push(["stroke back-5", "The best plan's descent"]);
   if (islands.some(({ tone }) => tone === "bad" || tone === "warning")) {
     keys.push(["round back-bad", "Dashed: not heard from"]);

@@ -4,6 +4,7 @@ import { button, fill, h } from "./dom.js";
 import { readable } from "./numbers.js";
 
 const PAGE_ROWS = 15;
+const LONGEST_UNBROKEN = 24;
 const ALPHABET = new Intl.Collator("en", { numeric: true });
 
 /** @param {CellData | undefined} cell @returns {Plain} */
@@ -81,12 +82,13 @@ export function dataTable() {
     if (sortedBy >= 0) rows.sort((a, b) => direction * compareCells(plainOf(a[sortedBy]), plainOf(b[sortedBy])));
     page = wanted * PAGE_ROWS < rows.length ? wanted : 0;
     const alignments = data.columns.map((_, column) => alignment(column));
+    alignments.forEach((look, column) => head.children[column].className = look);
     /** @param {CellData} cell @param {number} column */
     const drawCell = (cell, column) => {
       const text = readable(plainOf(cell));
       return h(
         "td",
-        { class: alignments[column] },
+        { class: text.length > LONGEST_UNBROKEN ? "prose" : alignments[column] },
         cell instanceof Object ? h("span", { class: `toned ${cell.tone}` }, text) : text,
       );
     };
@@ -98,7 +100,7 @@ export function dataTable() {
   }
 
   return {
-    node: h("div", {}, h("div", { class: "scrolls" }, h("table", {}, h("thead", {}, head), body)), foot),
+    node: h("div", {}, h("div", { class: "scrolls" }, h("table", { class: "data" }, h("thead", {}, head), body)), foot),
     update(next) {
       const sameShape = String(next.columns) === String(data.columns) && data.rows.length > 0;
       data = next;
@@ -106,7 +108,7 @@ export function dataTable() {
         sortedBy = -1;
         fill(
           head,
-          data.columns.map((name, column) => h("th", { class: alignment(column) }, button(name, () => sort(column)))),
+          data.columns.map((name, column) => h("th", {}, button(name, () => sort(column)))),
         );
       }
       turn(page);

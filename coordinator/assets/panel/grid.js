@@ -128,15 +128,23 @@ export class Grid {
       sheet === this.sheet
     );
     const [, width] = extent([1, ...rows.map((row) => row.length), ...faultColumns.map(([, , column]) => column + 1)]);
-    const columns = Array.from({ length: width }, (_, column) => {
+    const characters = Array.from({ length: width }, (_, column) => {
       const [, longest] = extent([0, ...shown].map((row) => String(rows[row]?.[column] ?? "").length));
-      return h("col", { style: `width:${Math.min(44, Math.max(9, longest)) + 4}ch` });
+      return Math.min(44, Math.max(12, longest)) + 4;
     });
+    const total = characters.reduce((sum, count) => sum + count);
+    const columns = characters.map((count) => h("col", { style: `width:${count}ch` }));
     const head = h("thead", {}, this.drawRow(0, width));
     const body = h("tbody", {}, shown.map((row) => this.drawRow(row, width)));
     refill(
       this.body,
-      h("table", {}, h("colgroup", {}, h("col", { style: "width:52px" }), columns, h("col")), head, body),
+      h(
+        "table",
+        { style: `min-width:${total + 18}ch` },
+        h("colgroup", {}, h("col", { style: "width:7ch" }), columns, h("col")),
+        head,
+        body,
+      ),
     );
     this.drawTabs();
     fill(this.pages, pager(this.page, ROWS_A_PAGE, rows.length, (page) => this.turn(page)));

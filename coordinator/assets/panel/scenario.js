@@ -31,7 +31,7 @@ export async function scenarioPage(visit) {
 }
 
 class Editor {
-  /** Counts edits, so that an answer about older tables is not taken for the present ones. */
+  /** Counts edits, so that those made during a save still count as unsaved. */
   edits = 0;
   savedEdits = 0;
   areTablesEdited = false;
@@ -93,10 +93,9 @@ class Editor {
     this.areTablesEdited = true;
     this.edited();
     clearTimeout(this.checkTimer);
-    this.checkTimer = setTimeout(async () => {
-      const { edits } = this;
+    const timer = this.checkTimer = setTimeout(async () => {
       const check = await call("POST", "check", { sheets: this.sheets });
-      if (edits === this.edits) this.showCheck(check);
+      if (timer === this.checkTimer) this.showCheck(check);
     }, CHECK_AFTER);
   }
 

@@ -19,7 +19,7 @@ export async function settingsFields() {
     node: h(
       "div",
       { class: "fields" },
-      field("Time limit", timeLimit, "Such as 30s, 5m or 2h. You can stop sooner."),
+      field("Time limit", timeLimit, "Such as 30s, 5m or 2h."),
       field("Topology", topology, "Which islands trade plans."),
       field("Islands", islands),
       field("Seed", seed),

@@ -116,6 +116,6 @@ export function inspection(data, selected, trace, actions, select) {
       h("div", { class: "toolbar" }, actions, close),
     ),
     factList(barFacts(data, selected)),
-    h("div", { class: "chips" }, h("span", {}, `Its ${readable(trace.length)} in order of start`), chips),
+    h("div", { class: "chips" }, h("span", {}, `Trace, ${readable(trace.length)} in all:`), chips),
   ];
 }
