@@ -47,7 +47,9 @@ def report_of(gyre: Path, folder: Path, jobs: int, machines: int, flags: list[st
     lines = (" ".join(f"{machine} {draw.randint(1, 99)}" for machine in route) for route in routes)
     instance, out = folder / f"{jobs}x{machines}.txt", folder / f"{jobs}x{machines}"
     instance.write_text("\n".join([f"{jobs} {machines}", *lines]))
-    subprocess.run([gyre, "solve", instance, "--seed", "1", "--out", out, *flags], check=True, capture_output=True)
+    subprocess.run(
+        [gyre, "solve", instance, "--seed", "1", "--out", out, *flags], check=True, capture_output=True
+    )
     return out / "report.html"
 
 
@@ -61,7 +63,9 @@ def measure_plan(page: Page, report: Path) -> list[tuple[str, str]]:
         page.get_by_label("Zoom in").click(click_count=clicks)
         frames = page.locator(".stage canvas").evaluate(PAN)
         median, slow = statistics.median(frames), statistics.quantiles(frames, n=20)[-1]
-        rows.append((f"a frame while panning at {zoom}x: median, 95th percentile", f"{median:.0f} ms, {slow:.0f} ms"))
+        rows.append(
+            (f"a frame while panning at {zoom}x: median, 95th percentile", f"{median:.0f} ms, {slow:.0f} ms")
+        )
     return rows
 
 
@@ -86,7 +90,9 @@ def main() -> None:
     gyre, limit = arguments.gyre.resolve(), ["--time-limit", arguments.time_limit]
     with tempfile.TemporaryDirectory() as name, sync_playwright() as playwright:
         plan = report_of(gyre, Path(name), arguments.lots // MACHINES, MACHINES, [*limit, "--islands", "1"])
-        sea = report_of(gyre, Path(name), 12, 12, [*limit, "--islands", str(arguments.islands), "--topology", "torus"])
+        sea = report_of(
+            gyre, Path(name), 12, 12, [*limit, "--islands", str(arguments.islands), "--topology", "torus"]
+        )
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
         page = browser.new_page(viewport={"width": 1440, "height": 1000})
         page.add_init_script(NOTE_FIRST_FRAME)

@@ -30,7 +30,15 @@ class Panel:
     """A `gyre ui` process, which keeps its address and its state when it is started again."""
 
     def __init__(self, state: Path, token: str | None = None, islands: int = 2) -> None:
-        self.command = [os.environ["GYRE"], "ui", "--no-browser", "--state", str(state), "--islands", str(islands)]
+        self.command = [
+            os.environ["GYRE"],
+            "ui",
+            "--no-browser",
+            "--state",
+            str(state),
+            "--islands",
+            str(islands),
+        ]
         self.environment = {name: value for name, value in os.environ.items() if name != "GYRE_TOKEN"}
         if token:
             self.environment["GYRE_TOKEN"] = token

@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Takes the README's pictures, docs/images/report.png and panel.png, from real runs of `factory`."""
+"""Takes the README's pictures, docs/images/report.png and panel.png, from real runs."""
 
 import argparse
 import os
@@ -15,7 +15,16 @@ SECONDS = 20
 
 def report(page: Page, folder: Path) -> None:
     gyre("example", "factory", "--out", folder)
-    gyre("solve", folder / "factory.json", "--time-limit", f"{SECONDS}s", "--seed", "1", "--out", folder / "result")
+    gyre(
+        "solve",
+        folder / "factory.json",
+        "--time-limit",
+        f"{SECONDS}s",
+        "--seed",
+        "1",
+        "--out",
+        folder / "result",
+    )
     page.goto((folder / "result/report.html").as_uri())
     expect(page.locator(".stage[data-drawn]")).to_be_visible()
     page.screenshot(path=IMAGES / "report.png")
@@ -25,7 +34,7 @@ def panel(page: Page, folder: Path) -> None:
     server = Panel(folder / "state", islands=6)
     try:
         page.goto(server.url)
-        open_example(page, "factory")
+        open_example(page, "mt10")
         solve(page, f"{2 * SECONDS}s", topology="two-way-ring")
         button(page, "Islands").click()
         page.wait_for_timeout(1000 * SECONDS)

@@ -25,12 +25,14 @@ class Editor(BrowserTest):
     def test_a_paste_adds_rows_under_its_own_headings_and_can_be_undone(self):
         page = self.page
         product = cell(page, "product", 2).input_value()
-        text = f'Quantity\tName\tProduct\r\n5\t007\t{product}\r\n6\t"say ""=A1"""\t{product}\r\n'
-        cell(page, "name", 8).evaluate(PASTE, text)
+        text = f'Quantity\tOrder\tProduct\r\n5\t007\t{product}\r\n6\t"say ""=A1"""\t{product}\r\n'
+        cell(page, "order", 8).evaluate(PASTE, text)
         orders = json.loads(download(page, "JSON", self.folder).read_text())["orders"]
-        self.assertEqual([(order["name"], order["quantity"]) for order in orders[6:]], [("007", 5), ('say "=A1"', 6)])
+        self.assertEqual(
+            [(order["name"], order["quantity"]) for order in orders[6:]], [("007", 5), ('say "=A1"', 6)]
+        )
         button(page, "Undo").click()
-        expect(cell(page, "name", 8)).to_have_value("")
+        expect(cell(page, "order", 8)).to_have_value("")
 
     def test_an_error_shows_at_its_cell_and_is_kept_until_it_is_mended(self):
         page = self.page

@@ -29,15 +29,15 @@ class Planning(BrowserTest):
         gyre("convert", folder / "factory.json", folder / "factory.xlsx")
         self.open_panel()
         upload(page, folder / "factory.xlsx")
-        cell(page, "name", 2).fill("Rush")
+        cell(page, "order", 2).fill("Rush")
         cell(page, "quantity", 2).fill("777")
         solve(page, "10m")
 
         expect(page.locator(".page-header .pill")).to_have_text("Running")
         expect(page.locator(".sea .island")).to_have_count(2)
         expect(page.get_by_role("region", name="Convergence")).to_contain_text("Lower bound")
-        evaluations = page.locator(".figure", has_text="Evaluations")
-        expect(evaluations).not_to_have_text(evaluations.text_content())
+        clock = page.locator(".figure", has_text="Search time")
+        expect(clock).not_to_have_text(clock.text_content())
         button(page, "Plan").click()
         expect(page.locator(".stage[data-drawn]")).to_be_visible()
         stop_with_a_plan(page)
@@ -76,7 +76,9 @@ class Planning(BrowserTest):
         page.get_by_label("Compare run 2").check()
         button(page, "Compare the two ticked").click()
         expect(page.locator(".stage[data-drawn]")).to_have_count(2)
-        expect(page.get_by_role("region", name="Figures").locator("tr", has_text="Makespan")).to_contain_text("+")
+        expect(page.get_by_role("region", name="Figures").locator("tr", has_text="Makespan")).to_contain_text(
+            "+"
+        )
 
     def test_a_lot_can_be_pinned_elsewhere_and_unpinned(self):
         page = self.page

@@ -22,7 +22,7 @@ class Trouble(BrowserTest):
     def test_uploaded_tables_with_a_bad_cell_open_at_that_cell(self):
         gyre("example", "mt06", "--out", self.folder)
         gyre("convert", self.folder / "mt06.json", self.folder / "tables")
-        (self.folder / "tables/orders.csv").write_text("name;product;quantity\nA;no such product;1\n")
+        (self.folder / "tables/orders.csv").write_text("order;product;quantity\nA;no such product;1\n")
         self.open_panel()
         upload(self.page, *(self.folder / "tables").glob("*.csv"))
         expect(cell(self.page, "product", 2)).to_have_attribute("aria-invalid", "true")
