@@ -8,6 +8,7 @@ mod convert;
 mod determinism;
 mod experiment;
 mod faults;
+mod panel;
 mod queue;
 mod rogue;
 mod security;
