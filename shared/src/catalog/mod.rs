@@ -97,6 +97,12 @@ impl Catalog {
         let claims = self.0.iter().rev().map(|entry| ((entry.recognises)(source), entry));
         match claims.max_by_key(|(recognition, _)| *recognition) {
             Some((recognition, entry)) if recognition > Recognition::No => Ok(entry),
+            // No problem can recognise a workbook that does not open, and the reason is what helps.
+            _ if source.kind().is_tabular()
+                && let Err(unreadable) = crate::tables::grids(source) =>
+            {
+                Err(unreadable)
+            }
             _ => Err(InputError::at(
                 &source.name,
                 "",
