@@ -2,29 +2,22 @@
 """Takes the README's pictures, docs/images/report.png and panel.png, from real runs."""
 
 import argparse
+import contextlib
 import os
 import tempfile
 from pathlib import Path
 
-from harness import Panel, button, gyre, launch, open_example, solve
+from harness import Panel, gyre, launch, open_example
 from playwright.sync_api import Page, expect, sync_playwright
 
 IMAGES = Path(__file__).resolve().parents[2] / "docs/images"
-SECONDS = 20
+SECONDS = 30
 
 
 def report(page: Page, folder: Path) -> None:
-    gyre("example", "factory", "--out", folder)
-    gyre(
-        "solve",
-        folder / "factory.json",
-        "--time-limit",
-        f"{SECONDS}s",
-        "--seed",
-        "1",
-        "--out",
-        folder / "result",
-    )
+    with contextlib.chdir(folder):
+        gyre("example", "factory")
+        gyre("solve", "factory.json", "--time-limit", f"{SECONDS}s", "--seed", "1", "--out", "result")
     page.goto((folder / "result/report.html").as_uri())
     expect(page.locator(".stage[data-drawn]")).to_be_visible()
     page.screenshot(path=IMAGES / "report.png")
@@ -35,8 +28,10 @@ def panel(page: Page, folder: Path) -> None:
     try:
         page.goto(server.url)
         open_example(page, "mt10")
-        solve(page, f"{2 * SECONDS}s", topology="two-way-ring")
-        button(page, "Islands").click()
+        # Short local searches give the currents traffic within seconds, even on a slow machine.
+        settings = {"time_limit": "1m", "topology": "two-way-ring", "search": {"effort": 1000}}
+        page.request.post(f"{server.url}api/runs", data={"scenario": 1, "settings": settings})
+        page.goto(f"{server.url}#/runs/1")
         page.wait_for_timeout(1000 * SECONDS)
         page.screenshot(path=IMAGES / "panel.png")
     finally:
@@ -48,7 +43,7 @@ def main() -> None:
     parser.add_argument("--gyre", type=Path, default=Path("target/release/gyre"), help="the binary to run")
     os.environ["GYRE"] = str(parser.parse_args().gyre.resolve())
     with sync_playwright() as playwright, tempfile.TemporaryDirectory() as folder:
-        page = launch(playwright).new_page(viewport={"width": 1280, "height": 900})
+        page = launch(playwright).new_page(viewport={"width": 1360, "height": 980})
         report(page, Path(folder))
         panel(page, Path(folder))
 
