@@ -71,6 +71,12 @@ impl Model {
         rule.at_most as f64 / rule.window as f64 * self.cars() as f64
     }
 
+    /// The most cars with an option that fit in the day without overloading its station.
+    pub fn room(&self, option: usize) -> usize {
+        let (rule, cars) = (&self.rules[option], self.cars());
+        cars / rule.window * rule.at_most + rule.at_most.min(cars % rule.window)
+    }
+
     /// Demand over capacity (equation 4), or `None` for a station that takes no car.
     pub fn utilisation(&self, option: usize) -> Option<f64> {
         let capacity = self.capacity(option);

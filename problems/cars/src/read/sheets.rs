@@ -46,6 +46,7 @@ pub(super) fn read(source: &Source) -> Result<Model, InputError> {
     let book = Book::open(source, &SHEETS)?;
     let options: Vec<OptionEntry> = book.rows("options").map(|row| option(&row)).collect();
     let ticked = option_columns(&book, &options);
+    book.rows("classes").last().iter().for_each(refuse_totals);
     let document = Document {
         problem: None,
         objective: measure(&book.settings()),
@@ -59,6 +60,14 @@ pub(super) fn read(source: &Source) -> Result<Model, InputError> {
     outcome.map_err(|flaws| {
         InputError::new(&source.name, flaws.iter().map(|flaw| locate(&book, flaw)).collect())
     })
+}
+
+/// A row of totals would pass for a class of plain cars, and double the day.
+fn refuse_totals(row: &Row) {
+    let name = row.text("name").unwrap_or_default().to_lowercase();
+    if name.split([' ', ':']).any(|word| ["total", "totals", "sum", "soma"].contains(&word)) {
+        row.report("name", "this looks like a row of totals", "delete it, or move it up if it is a class");
+    }
 }
 
 fn measure(settings: &Row) -> Measure {

@@ -31,8 +31,9 @@ pub(crate) fn tables(model: &Model, audit: &Audit) -> Vec<Table> {
     }
     let mut options = Table::new("utilisation", ["option", "demand", "capacity", "utilisation", "cost"]);
     for (option, rule) in model.rules.iter().enumerate() {
-        let (demand, capacity) = (model.demand(option), model.capacity(option));
-        options.push(row![&rule.name, demand, capacity, model.utilisation(option), audit.costs[option]]);
+        let rounded = |value: f64| (value * 1e4).round() / 1e4;
+        let (capacity, share) = (rounded(model.capacity(option)), model.utilisation(option).map(rounded));
+        options.push(row![&rule.name, model.demand(option), capacity, share, audit.costs[option]]);
     }
     vec![sequence, overloads, options]
 }
@@ -56,10 +57,9 @@ pub(crate) fn page(model: &Model, audit: &Audit) -> Report {
             [cars as f64],
             Some(capacity),
         );
-        if cars as f64 > capacity && audit.costs[option] > 0.0 {
-            let name = &rule.name;
-            let warning =
-                format!("{cars} cars order {name}, but its station has room for about {capacity:.0}.");
+        if cars > model.room(option) && audit.costs[option] > 0.0 {
+            let (name, room) = (&rule.name, model.room(option));
+            let warning = format!("{cars} cars order {name}, but its station has room for {room}.");
             page = page.message(Tone::Warning, warning);
         }
     }

@@ -45,8 +45,7 @@ pub(super) fn touching(model: &Model, option: usize, line: &[Car], span: Range<u
 pub(crate) fn lower_bound(model: &Model) -> f64 {
     let cars = model.cars();
     model.rules.iter().enumerate().fold(0.0, |bound, (option, rule)| {
-        let room = cars / rule.window * rule.at_most + rule.at_most.min(cars % rule.window);
-        let surplus = model.demand(option).saturating_sub(room);
+        let surplus = model.demand(option).saturating_sub(model.room(option));
         let units = match model.measure {
             Measure::Proximity => surplus,
             _ if surplus == 0 || model.previous.len() + cars < rule.window => 0,

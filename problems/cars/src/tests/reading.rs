@@ -74,6 +74,12 @@ fn options_may_be_listed_in_one_column_or_ticked_in_their_own() {
 }
 
 #[test]
+fn a_row_of_totals_is_not_taken_for_a_class() {
+    let error = read::model(&folder("name,count\nS,4\nP,3\nTotal:,7\n")).unwrap_err();
+    assert!(error.to_string().contains("row of totals"), "{error}");
+}
+
+#[test]
 fn all_faults_of_a_document_are_reported_at_once() {
     let mut day = day();
     day["options"][0] = json!({"name": "Sunroof", "at_most": 1, "window": 0, "weight": -1});

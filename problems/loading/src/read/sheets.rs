@@ -63,6 +63,19 @@ pub(super) fn read(source: &Source) -> Result<Model, InputError> {
     let settings = book.settings();
     let mut parts: Vec<PartEntry> = book.rows("parts").map(|row| part(&row)).collect();
     let origins = add_operations(&book, &mut parts);
+    // A row of totals would pass for an idle machine.
+    if let Some(row) = book.rows("machines").last() {
+        let name = row.text("name").unwrap_or_default();
+        if ["total", "totals", "grand total", "sum", "soma"]
+            .contains(&name.to_lowercase().trim_end_matches(':'))
+        {
+            row.report(
+                "name",
+                "this looks like a row of totals",
+                "delete it, or give the machine another name",
+            );
+        }
+    }
     let document = Document {
         problem: None,
         time_unit: settings.text("time_unit").unwrap_or_default(),

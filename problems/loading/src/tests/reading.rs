@@ -43,6 +43,13 @@ fn every_fault_of_the_tables_is_named_with_its_row() {
 }
 
 #[test]
+fn a_row_of_totals_is_not_taken_for_a_machine() {
+    let mut source = folder("Bolt,1,Mill,2,\nAxle,1,Lathe,11,2\n");
+    source.files[0].bytes.extend(b"TOTAL;200;3;;\n");
+    assert!(read::model(&source).unwrap_err().faults[0].cause.contains("row of totals"));
+}
+
+#[test]
 fn a_bad_value_is_refused_at_its_place() {
     for (pointer, value, place) in [
         ("/machines", json!([]), "machines"),
