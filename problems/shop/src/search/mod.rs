@@ -99,7 +99,7 @@ impl Search {
 
     /// A genome that follows earlier lots, whose orders and steps must exist.
     pub fn adopt(&self, earlier: &[Lot], work: &mut Work<Scratch>) -> Encoding {
-        let (decoder, random) = (&mut work.scratch.annealer.decoder, &mut work.random);
+        let (annealer, random) = (&mut work.scratch.annealer, &mut work.random);
         match &self.method {
             Method::Graph(shop) => Encoding::Sequence(Sequence::following(
                 earlier,
@@ -107,10 +107,10 @@ impl Search {
                 shop,
                 &self.model,
             )),
-            Method::Lots(plant) => Encoding::List(lots::adopt(plant, earlier, decoder, random)),
+            Method::Lots(plant) => Encoding::List(lots::adopt(plant, earlier, annealer, random)),
             Method::Paper(plant, layout) => {
-                lots::adopt(plant, earlier, decoder, random).decode(plant, decoder);
-                Encoding::Paper(layout.following(plant, &decoder.schedule(plant), random))
+                lots::adopt(plant, earlier, annealer, random).decode(plant, &mut annealer.decoder);
+                Encoding::Paper(layout.following(plant, &annealer.decoder.schedule(plant), random))
             }
         }
     }

@@ -9,7 +9,7 @@ use super::{Method, Scratch};
 use crate::Shop;
 use crate::generate::random_shop;
 use crate::model::{
-    Downtime, MachineOption, Model, Operation, Order, Product, Repeating, Resource, Span, Ticks, Weights,
+    Downtime, MachineOption, Model, Operation, Order, Pin, Product, Repeating, Resource, Span, Ticks, Weights,
 };
 use crate::problem::Genome;
 
@@ -121,13 +121,9 @@ fn solved(shop: &Arc<Shop>, seed: u64, evaluations: u64) -> (Genome, Score) {
     evolve_alone(shop.clone(), Charter::new(seed, Allowance::new(None, Some(evaluations), None))).unwrap()
 }
 
-fn cases(usual: u64) -> u64 {
-    std::env::var("GYRE_TEST_SCALE").map_or(usual, |scale| usual * scale.parse::<u64>().unwrap())
-}
-
 #[test]
 fn the_checker_accepts_whatever_the_operators_produce() {
-    for (seed, shop) in shops(cases(600)) {
+    for (seed, shop) in shops(600) {
         let work = &mut work(seed, 150);
         let [a, mut b] = [0, 1].map(|founder| shop.create(founder, work));
         assert_honest(seed, &shop, &a);
@@ -145,7 +141,7 @@ fn the_checker_accepts_whatever_the_operators_produce() {
 
 #[test]
 fn a_valid_plan_is_found_wherever_one_exists() {
-    for seed in 0..cases(300) {
+    for seed in 0..300 {
         let shop = Arc::new(featured_shop(seed));
         let (genome, score) = solved(&shop, seed, 600);
         assert!(score.is_valid(), "seed {seed}: {:?}", shop.check(&shop.solution(&genome)));
@@ -155,7 +151,7 @@ fn a_valid_plan_is_found_wherever_one_exists() {
 
 #[test]
 fn a_warm_start_is_never_worse_than_its_plan() {
-    for (seed, shop) in shops(cases(150)).filter(|(_, shop)| !shop.model.seeks_front) {
+    for (seed, shop) in shops(150).filter(|(_, shop)| !shop.model.seeks_front) {
         let shop = Arc::new(shop);
         let (earlier, before) = solved(&shop, seed, 400);
         let adopted = shop.adopt(&shop.solution(&earlier), &mut work(seed, 0)).unwrap();
@@ -169,7 +165,7 @@ fn a_warm_start_is_never_worse_than_its_plan() {
 
 #[test]
 fn a_plan_of_a_changed_shop_is_followed_where_it_fits() {
-    for (seed, shop) in shops(cases(300)) {
+    for (seed, shop) in shops(300) {
         let other = featured_shop(seed + 1);
         let mut lots = shop.search().lots(&shop.search().create(1, &mut work(seed, 0)));
         lots.iter_mut().step_by(3).for_each(|lot| lot.quantity += 2);
@@ -182,9 +178,23 @@ fn a_plan_of_a_changed_shop_is_followed_where_it_fits() {
 }
 
 #[test]
+fn a_warm_start_makes_room_for_a_pin_that_is_in_its_way() {
+    for seed in 0..40 {
+        let mut model = streaming_model(seed);
+        model.resources.iter_mut().for_each(|resource| resource.downtime = Downtime::default());
+        let shop = Arc::new(Shop::from_model(model.clone()));
+        let earlier = shop.solution(&solved(&shop, seed, 200).0);
+        model.pins.push(Pin { order: 1, step: 0, quantity: 20, option: 0, tools: Vec::new(), start: 15 });
+        let pinned = Shop::from_model(model);
+        let adopted = pinned.adopt(&earlier, &mut work(seed, 0)).unwrap();
+        assert!(assert_honest(seed, &pinned, &adopted).is_valid(), "seed {seed}");
+    }
+}
+
+#[test]
 fn a_damaged_genome_is_refused_or_stands_for_an_honest_plan() {
     let mut refused = 0;
-    for (seed, shop) in shops(cases(100)) {
+    for (seed, shop) in shops(100) {
         let (bytes, mut random) =
             (genome::encode::<Shop>(&shop.create(1, &mut work(seed, 0))), Random::new(seed));
         for _ in 0..30 {

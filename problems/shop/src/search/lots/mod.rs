@@ -37,6 +37,8 @@ use crate::model::{Lot, Weights};
 const HEAT: f64 = 5e-5;
 /// Factors on the temperature after no, one, two and three searches in a row that gained nothing.
 const REHEATING: [f64; 4] = [1.0, 0.2, 3.0, 9.0];
+/// Moves times lots for making room for a pin: some 0.2 s.
+const REPAIR_EFFORT: usize = 3_000_000;
 
 /// The score of the plan in a decoder.
 pub fn score_of(plant: &Plant, decoder: &Decoder) -> Score {
@@ -107,13 +109,30 @@ pub fn create(plant: &Plant, founder: usize, decoder: &mut Decoder, random: &mut
     plans.chain(as_jobs).min_by(|a, b| a.0.cmp(&b.0)).map(|(_, list)| list).unwrap_or_default()
 }
 
-/// The better way of following an earlier schedule.
-pub fn adopt(plant: &Plant, earlier: &[Lot], decoder: &mut Decoder, random: &mut Random) -> LotList {
+/// The better way of following an earlier schedule. If a new pin is in its way, a short search makes
+/// room, and failing that a valid first plan takes its place.
+pub fn adopt(plant: &Plant, earlier: &[Lot], annealer: &mut Annealer, random: &mut Random) -> LotList {
+    let scored = |list: LotList, decoder: &mut Decoder| {
+        list.decode(plant, decoder);
+        (score_of(plant, decoder), list)
+    };
     let [patient, eager] = [false, true].map(|is_eager| {
-        adopt::follow(plant, earlier, is_eager, decoder, random);
-        (score_of(plant, decoder), LotList::decoded(decoder))
+        adopt::follow(plant, earlier, is_eager, &mut annealer.decoder, random);
+        (score_of(plant, &annealer.decoder), LotList::decoded(&annealer.decoder))
     });
-    if eager.0 < patient.0 { eager.1 } else { patient.1 }
+    let (score, followed) = if eager.0 < patient.0 { eager } else { patient };
+    if score.is_valid() {
+        return followed;
+    }
+    let mut budget = Budget::new((REPAIR_EFFORT / followed.len()).min(50 * followed.len()) as u64);
+    let cooling = Cooling { weights: plant.model.weights, heat: (0.0, 0.0), bound: f64::INFINITY };
+    let repaired =
+        scored(annealer.run(plant, &followed, cooling, random, &mut budget), &mut annealer.decoder);
+    if repaired.0.is_valid() {
+        return repaired.1;
+    }
+    let fresh = scored(create(plant, 0, &mut annealer.decoder, random), &mut annealer.decoder);
+    if fresh.0.is_valid() { fresh.1 } else { repaired.1 }
 }
 
 /// Some orders come from `b` with their lots, machines and places in the list, and the others from `a`.
