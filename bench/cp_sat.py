@@ -43,7 +43,9 @@ def model_of(jobs: Jobs) -> cp_model.CpModel:
             uses = [model.new_bool_var("") for _ in options]
             model.add_exactly_one(uses)
             for (machine, duration), is_used in zip(options, uses, strict=True):
-                by_machine[machine].append(model.new_optional_interval_var(start, duration, ready, is_used, ""))
+                by_machine[machine].append(
+                    model.new_optional_interval_var(start, duration, ready, is_used, "")
+                )
                 model.add(length == duration).only_enforce_if(is_used)
         model.add(last_end >= ready)
     for intervals in by_machine.values():

@@ -13,11 +13,7 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 
-HORIZONS = [
-    f"{month}-{half}"
-    for month in ("JAN", "FEV", "MAR", "ABR", "MAI", "JUN")
-    for half in (1, 2)
-]
+HORIZONS = [f"{month}-{half}" for month in ("JAN", "FEV", "MAR", "ABR", "MAI", "JUN") for half in (1, 2)]
 PRESETS = ("default", "paper")
 LEAST_OCCUPANCY = 97.5
 MOST_DISTANCE = 100.0
@@ -33,10 +29,7 @@ class Outcome:
     has_enough_work: bool
 
     def cells(self) -> str:
-        return (
-            f"{self.occupancy:.2f} | {self.distance:.0f} | {self.overrun:.0f}"
-            f" | {self.hypervolume:.4f}"
-        )
+        return f"{self.occupancy:.2f} | {self.distance:.0f} | {self.overrun:.0f} | {self.hypervolume:.4f}"
 
 
 def output_of(*command: object) -> str:
@@ -93,9 +86,7 @@ def parse_arguments() -> argparse.Namespace:
     )
     options.add_argument("--seconds", type=float, default=60, help="for each run")
     options.add_argument("--islands", type=int, default=2)
-    options.add_argument(
-        "--side-by-side", action="store_true", help="run both presets at the same time"
-    )
+    options.add_argument("--side-by-side", action="store_true", help="run both presets at the same time")
     options.add_argument("--seed", type=int, default=1, help="of instances and runs")
     options.add_argument("--horizons", nargs="+", choices=HORIZONS, default=HORIZONS)
     return options.parse_args()

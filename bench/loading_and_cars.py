@@ -55,9 +55,7 @@ class Bench:
         if done.returncode:
             raise SystemExit(f"{' '.join(command)}:\n{done.stderr}")
 
-    def solve(
-        self, instance: Path, seconds: float, seed: int, *flags: object
-    ) -> Outcome:
+    def solve(self, instance: Path, seconds: float, seed: int, *flags: object) -> Outcome:
         """One checked run, timed from the command's start to its end."""
         out, began = self.folder / "out", time.monotonic()
         limits = ["--time-limit", f"{seconds}s", "--islands", ISLANDS, "--seed", seed]
@@ -132,10 +130,7 @@ def enumerated_optimum(plant: Plant) -> float:
         size = part["quantity"]
         return [
             [],
-            *(
-                [(w["name"], w["unit_time"] * size, w["slots"]) for w in r]
-                for r in ways
-            ),
+            *([(w["name"], w["unit_time"] * size, w["slots"]) for w in r] for r in ways),
         ]
 
     def imbalance(claims: list[tuple[str, float, int]], machine: Plant) -> float:
@@ -146,9 +141,7 @@ def enumerated_optimum(plant: Plant) -> float:
 
     plans = itertools.product(*map(routes, plant["parts"]))
     loads = (list(itertools.chain(*plan)) for plan in plans)
-    return min(
-        sum(imbalance(load, machine) for machine in plant["machines"]) for load in loads
-    )
+    return min(sum(imbalance(load, machine) for machine in plant["machines"]) for load in loads)
 
 
 def measure_loading(bench: Bench) -> None:
@@ -160,9 +153,7 @@ def measure_loading(bench: Bench) -> None:
         plant = random_plant(seed, parts=7, machines=3)
         found = bench.solve(bench.write(plant), LOADING_SECONDS, 1).objective
         equal += abs(found - enumerated_optimum(plant)) <= TOLERANCE
-    bench.row(
-        "small plants", "as enumeration", f"{equal} of {cases}", "", equal == cases
-    )
+    bench.row("small plants", "as enumeration", f"{equal} of {cases}", "", equal == cases)
     large, seconds = bench.write(random_plant(1, 200, 20)), bench.options.paper_seconds
     default = bench.solve(large, seconds, 1).objective
     paper = bench.solve(large, seconds, 1, "--preset", "paper").objective
@@ -172,9 +163,7 @@ def measure_loading(bench: Bench) -> None:
 
 def measure_cars(bench: Bench, folder: Path) -> None:
     for name in bench.options.cars:
-        bench.reach(
-            name, folder / f"{name}.txt", CARS_BEST[name], bench.options.seconds
-        )
+        bench.reach(name, folder / f"{name}.txt", CARS_BEST[name], bench.options.seconds)
     # No sequence of this instance reaches its lower bound, so the run takes all its time.
     run = bench.solve(folder / "10-93.txt", bench.options.paper_seconds, 1)
     speed = run.evaluations / run.seconds / ISLANDS
@@ -187,9 +176,7 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--gyre", type=Path, default=Path("target/release/gyre"))
     parser.add_argument("--data", type=Path, help="the folder that holds cars/")
-    parser.add_argument(
-        "--seeds", type=int, default=3, help="runs of the default on each case"
-    )
+    parser.add_argument("--seeds", type=int, default=3, help="runs of the default on each case")
     parser.add_argument("--seconds", type=float, default=30, help="the limit for cars")
     parser.add_argument(
         "--paper-seconds",
@@ -197,13 +184,9 @@ def main() -> int:
         default=3,
         help="the limit for comparisons and speed",
     )
-    parser.add_argument(
-        "--cases", type=int, default=20, help="small plants to enumerate"
-    )
+    parser.add_argument("--cases", type=int, default=20, help="small plants to enumerate")
     parser.add_argument("--cars", nargs="*", choices=CARS_BEST, default=list(CARS_BEST))
-    parser.add_argument(
-        "--verify", type=Path, help="a second checker: SCRIPT INSTANCE RESULT cars"
-    )
+    parser.add_argument("--verify", type=Path, help="a second checker: SCRIPT INSTANCE RESULT cars")
     options = parser.parse_args()
     print("| case | target | default | paper | |\n| --- | --- | --- | --- | --- |")
     with tempfile.TemporaryDirectory() as folder:

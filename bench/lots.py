@@ -8,7 +8,15 @@ from pathlib import Path
 
 from solving import parser, solve, table_head, table_row
 
-PUBLISHED = ["mt06-lots", "mt10-lots", "zhao-4x6", "zhao-6x6", "zhao-5x12", "factory-12x41", "factory-12x41-nonstop"]
+PUBLISHED = [
+    "mt06-lots",
+    "mt10-lots",
+    "zhao-4x6",
+    "zhao-6x6",
+    "zhao-5x12",
+    "factory-12x41",
+    "factory-12x41-nonstop",
+]
 GENERATED = {
     "1,000 orders × 8 operations, 100 machines, tools and shifts": ["plant", "1000"],
     "job shop of 100,000 operations": ["jsp", "1000", "100"],
@@ -31,13 +39,36 @@ def published(arguments: Namespace) -> None:
 
 
 def generated(arguments: Namespace) -> None:
-    table_head(["generated shop", "first plan", "at", "last plan", "at", "lower bound", "island memory", "command took"])
+    table_head(
+        [
+            "generated shop",
+            "first plan",
+            "at",
+            "last plan",
+            "at",
+            "lower bound",
+            "island memory",
+            "command took",
+        ]
+    )
     for name, shape in GENERATED.items():
         with tempfile.NamedTemporaryFile() as file:
             subprocess.run([arguments.generator, *shape], stdout=file, check=True)
             run = solve(arguments, Path(file.name), 1)
-        plans = [text for at, value in (run.history[0], run.history[-1]) for text in (f"{value:.10g}", f"{at:.2f} s")]
-        table_row([name, *plans, f"{run.lower_bound:.10g}", f"{run.island_megabytes:.0f} MB", f"{run.wall_seconds:.2f} s"])
+        plans = [
+            text
+            for at, value in (run.history[0], run.history[-1])
+            for text in (f"{value:.10g}", f"{at:.2f} s")
+        ]
+        table_row(
+            [
+                name,
+                *plans,
+                f"{run.lower_bound:.10g}",
+                f"{run.island_megabytes:.0f} MB",
+                f"{run.wall_seconds:.2f} s",
+            ]
+        )
 
 
 def main() -> None:

@@ -9,9 +9,7 @@ from pathlib import Path
 from rig import Rig, parser
 
 
-def measure(
-    rig: Rig, instance: Path, islands: int, seconds: float, seed: int
-) -> list[float]:
+def measure(rig: Rig, instance: Path, islands: int, seconds: float, seed: int) -> list[float]:
     """Evaluations, percent of the islands' time and of the command's outside the search, first plan."""
     flags = [f"--islands={islands}", f"--time-limit={seconds}s", f"--seed={seed}"]
     began = time.monotonic()
@@ -29,14 +27,10 @@ def main() -> None:
     options.add_argument("--seconds", type=float, default=20)
     options.add_argument("--seeds", type=int, default=3)
     arguments = options.parse_args()
-    instance = (
-        next(arguments.data.resolve().rglob("ta41*"), None) if arguments.data else None
-    )
+    instance = next(arguments.data.resolve().rglob("ta41*"), None) if arguments.data else None
     if instance is None:
         options.error("give --data, a folder that holds ta41")
-    print(
-        "| islands | evaluations | against 1 | island overhead | command overhead | first plan |"
-    )
+    print("| islands | evaluations | against 1 | island overhead | command overhead | first plan |")
     print("| --- " * 6 + "|")
     alone = 0.0
     with (
@@ -45,10 +39,7 @@ def main() -> None:
     ):
         for islands in (1, 2):
             seeds = range(1, arguments.seeds + 1)
-            runs = [
-                measure(rig, instance, islands, arguments.seconds, seed)
-                for seed in seeds
-            ]
+            runs = [measure(rig, instance, islands, arguments.seconds, seed) for seed in seeds]
             work, own, whole, first = map(statistics.mean, zip(*runs, strict=True))
             alone = alone or work
             print(

@@ -67,9 +67,7 @@ class Rig:
     def run(self, *arguments: str) -> str:
         """The output of a command that must succeed."""
         command = [self.gyre, *arguments]
-        done = subprocess.run(
-            command, cwd=self.folder, capture_output=True, text=True, check=False
-        )
+        done = subprocess.run(command, cwd=self.folder, capture_output=True, text=True, check=False)
         if done.returncode:
             raise SystemExit(f"gyre {' '.join(arguments)}:\n{done.stderr}")
         return done.stdout

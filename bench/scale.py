@@ -33,9 +33,7 @@ def measure(rig: Rig, islands: int, topology: str, seconds: float) -> str:
     command = [str(program), rig.address, str(islands), *problems]
     light = subprocess.Popen(command, stdout=subprocess.PIPE)
     rig.processes.append(light)
-    until(
-        "the islands", lambda: rig.log("coordinator").count("worker joined") >= islands
-    )
+    until("the islands", lambda: rig.log("coordinator").count("worker joined") >= islands)
     rig.call("submit", "mt10.json", "--time-limit=1h", f"--topology={topology}")
     began, used = time.monotonic(), cpu_seconds(coordinator.pid)
     time.sleep(seconds)
@@ -59,9 +57,7 @@ def main() -> None:
     arguments = options.parse_args()
     _, most_files = resource.getrlimit(resource.RLIMIT_NOFILE)
     resource.setrlimit(resource.RLIMIT_NOFILE, (most_files, most_files))
-    print(
-        "| topology | islands | migrants/s | cores | MB | median ms | 99 % ms | within 100 ms |"
-    )
+    print("| topology | islands | migrants/s | cores | MB | median ms | 99 % ms | within 100 ms |")
     print("| --- " * 8 + "|")
     for islands in arguments.islands:
         for topology in arguments.topologies:

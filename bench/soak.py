@@ -11,13 +11,9 @@ from rig import Rig, parser, until
 COORDINATOR_SHARE = 0.15
 
 
-def soak(
-    rig: Rig, runs: int, kills: int, workers: int, chance: random.Random
-) -> dict[str, int]:
+def soak(rig: Rig, runs: int, kills: int, workers: int, chance: random.Random) -> dict[str, int]:
     coordinator, islands = rig.coordinator(), [rig.island() for _ in range(workers)]
-    until(
-        "the islands", lambda: rig.log("coordinator").count("worker joined") == workers
-    )
+    until("the islands", lambda: rig.log("coordinator").count("worker joined") == workers)
     rig.run("example", "mt10")
     flags = [f"--seeds={runs}", "--islands=2", "--time-limit=3s", "--out=batch"]
     batch = rig.start("batch", "mt10.json", *flags, "--coordinator", rig.address)
@@ -29,9 +25,7 @@ def soak(
     while sum(landed.values()) < kills and batch.poll() is None:
         time.sleep(chance.uniform(0, 2 * pause))
         if chance.random() < COORDINATOR_SHARE:
-            reported |= {
-                run["id"]: run["objective"] for run in rig.runs() if run["objective"]
-            }
+            reported |= {run["id"]: run["objective"] for run in rig.runs() if run["objective"]}
             coordinator.kill()
             coordinator.wait()
             coordinator = rig.coordinator()
@@ -55,9 +49,7 @@ def soak(
         "results checked": len(results),
         "lost": runs - len(set(seeds)),
         "counted twice": len(seeds) - len(set(seeds)) + len(stored) - runs,
-        "worse than reported": sum(
-            stored[run]["objective"] > best for run, best in reported.items()
-        ),
+        "worse than reported": sum(stored[run]["objective"] > best for run, best in reported.items()),
     }
 
 

@@ -67,7 +67,9 @@ def solve(arguments: argparse.Namespace, instance: Path, seed: int, *flags: str)
             sys.exit(f"{instance}:\n{log.read_text()}")
         second = [[sys.executable, arguments.verify]] if arguments.verify else []
         for checker in [[arguments.gyre, "check"], *second]:
-            subprocess.run([*map(os.fspath, checker), instance, result], stdout=subprocess.DEVNULL, check=True)
+            subprocess.run(
+                [*map(os.fspath, checker), instance, result], stdout=subprocess.DEVNULL, check=True
+            )
         plan = json.loads(result.read_text())
     history = [(gain["seconds"], gain["objective"]) for gain in plan["run"]["history"]]
     return Solved(plan["objective"], plan["lower_bound"], len(plan["lots"]), history, wall_seconds, megabytes)
