@@ -33,7 +33,7 @@ impl Search {
         let line_named: HashMap<&str, usize> =
             factory.lines.iter().map(|line| &*line.name).zip(0..).collect();
         let mut lines = vec![Load::default(); factory.lines.len()];
-        let mut earlier_starts = vec![&[][..]; factory.lots.len()];
+        let mut kept = vec![None; factory.lots.len()];
         for planned in &earlier.lots {
             let known = unplaced.get(&*planned.lot).zip(line_named.get(&*planned.line));
             let Some((&lot, &line)) = known.filter(|&(&lot, &line)| self.can_make(line, lot)) else {
@@ -42,7 +42,7 @@ impl Search {
             unplaced.remove(&*planned.lot);
             let (load, equipment) = (&mut lines[line], &factory.lines[line]);
             load.lots.push(lot);
-            earlier_starts[lot] = &planned.starts[..];
+            kept[lot] = Some(planned);
             for (task, &operator) in factory.lots[lot].tasks.iter().zip(&planned.operators) {
                 let is_spare = load.holders(task.resource) < equipment.machines[task.resource];
                 if is_spare && (1..=equipment.operators).contains(&operator) {
@@ -68,25 +68,26 @@ impl Search {
             } else {
                 self.cover(line, load)
             }
-            self.imitate(line, load, &earlier_starts);
+            self.imitate(line, load, &kept);
         }
         Ok(Genome { lines, leaning: 0 })
     }
 
-    /// Chooses the way of scheduling that starts tasks nearest to when they started before.
-    fn imitate(&self, line: usize, load: &mut Load, earlier_starts: &[&[f64]]) {
+    /// Chooses the way of scheduling that comes nearest to the earlier starts, and then to the operators.
+    fn imitate(&self, line: usize, load: &mut Load, earlier: &[Option<&LotPlan>]) {
         let mut desk = Desk::default();
         let drift = |&caution: &Option<usize>| {
-            let mut drift = 0_u64;
+            let (mut shift, mut reassigned) = (0_u128, 0_usize);
             load.caution = caution;
             desk.schedule(self, line, load, |lot, slots| {
-                let shifts = slots
-                    .iter()
-                    .zip(earlier_starts[lot])
-                    .map(|(slot, &start)| slot.start.abs_diff(ticks(start)));
-                drift = shifts.fold(drift, u64::saturating_add);
+                let before =
+                    earlier[lot].iter().flat_map(|planned| planned.starts.iter().zip(&planned.operators));
+                for (slot, (&start, &operator)) in slots.iter().zip(before) {
+                    shift += u128::from(slot.start.abs_diff(ticks(start)));
+                    reassigned += usize::from(slot.operator + 1 != operator);
+                }
             });
-            drift
+            (shift, reassigned)
         };
         load.caution = [None].into_iter().chain((0..CAUTIONS.len()).map(Some)).min_by_key(drift).flatten();
     }
