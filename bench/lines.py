@@ -42,7 +42,7 @@ def output_of(*command: object) -> str:
 
 def generate(arguments: argparse.Namespace, horizon: str, folder: Path) -> Path:
     cargo = ["cargo", "run", "--quiet", "--release", "--package", "gyre-lines"]
-    cargo += [f"--manifest-path={ROOT / 'Cargo.toml'}", "--example", "generate", "--"]
+    cargo += [f"--manifest-path={ROOT / 'Cargo.toml'}", "--example", "generate_lines", "--"]
     generator = [arguments.generator.resolve()] if arguments.generator else cargo
     instance = folder / f"{horizon}.json"
     instance.write_text(output_of(*generator, horizon, arguments.seed), "utf-8")
@@ -82,7 +82,7 @@ def parse_arguments() -> argparse.Namespace:
     options.add_argument(
         "--generator",
         type=Path,
-        help="the built `generate` example; else cargo runs it",
+        help="the built `generate_lines` example; else cargo runs it",
     )
     options.add_argument("--seconds", type=float, default=60, help="for each run")
     options.add_argument("--islands", type=int, default=2)

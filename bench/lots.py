@@ -74,7 +74,7 @@ def generated(arguments: Namespace) -> None:
 def main() -> None:
     options = parser(__doc__)
     options.add_argument("part", choices=["published", "generated"])
-    options.add_argument("--generator", type=Path, default=Path("target/release/examples/generate"))
+    options.add_argument("--generator", type=Path, default=Path("target/release/examples/generate_shop"))
     arguments = options.parse_args()
     (published if arguments.part == "published" else generated)(arguments)
 

@@ -1,12 +1,12 @@
 //! Prints a generated shop, for benchmarks:
-//! `cargo run --release -p gyre-shop --example generate -- plant 1000 > plant.json`.
+//! `cargo run --release -p gyre-shop --example generate_shop -- plant 1000 > plant.json`.
 
 use std::io::Write;
 use std::process::ExitCode;
 
 use gyre_shop::generate::{job_shop_text, plant, random_shop};
 
-const USAGE: &str = "usage: generate plant ORDERS [SEED] | jsp JOBS MACHINES [SEED] | random SEED";
+const USAGE: &str = "usage: generate_shop plant ORDERS [SEED] | jsp JOBS MACHINES [SEED] | random SEED";
 
 fn shop(kind: &str, numbers: &[usize]) -> Option<String> {
     let seed = |rest: &[usize]| rest.first().map_or(1, |&seed| seed as u64);

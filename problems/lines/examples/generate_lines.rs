@@ -1,6 +1,6 @@
 //! Prints a generated instance in the shape of one of the paper's horizons.
 //!
-//! `cargo run -p gyre-lines --example generate -- FEV-2 7 > fev-2.json`
+//! `cargo run -p gyre-lines --example generate_lines -- FEV-2 7 > fev-2.json`
 
 use std::io::Write;
 use std::process::ExitCode;
@@ -16,7 +16,7 @@ fn main() -> ExitCode {
     };
     let Some(text) = instance else {
         let horizons: Vec<_> = generate::horizons().collect();
-        eprintln!("usage: generate HORIZON [SEED]\nhorizons: {}", horizons.join(" "));
+        eprintln!("usage: generate_lines HORIZON [SEED]\nhorizons: {}", horizons.join(" "));
         return ExitCode::from(2);
     };
     match std::io::stdout().write_all(text.as_bytes()) {
