@@ -151,7 +151,9 @@ fn a_valid_plan_is_found_wherever_one_exists() {
 
 #[test]
 fn a_warm_start_is_never_worse_than_its_plan() {
-    for (seed, shop) in shops(150).filter(|(_, shop)| !shop.model.seeks_front) {
+    for (seed, shop) in
+        shops(150).filter(|(_, shop)| !shop.model.seeks_front || shop.preset == Preset::Default)
+    {
         let shop = Arc::new(shop);
         let (earlier, before) = solved(&shop, seed, 400);
         let adopted = shop.adopt(&shop.solution(&earlier), &mut work(seed, 0)).unwrap();

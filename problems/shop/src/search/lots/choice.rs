@@ -53,14 +53,18 @@ impl Decoder {
         held.find(|&resource| self.curfews.get(resource as usize).is_some_and(|&curfew| lot.end > curfew))
     }
 
-    /// Whether a machine and a kit differ from each other and are ever up together.
-    pub(super) fn can_work(&mut self, plant: &Plant, machine: u32, kit: u32) -> bool {
+    /// Whether a machine and the tools of a kit are all different.
+    pub(super) fn are_distinct(&self, machine: u32, kit: u32) -> bool {
         let tools = self.kits.tools(kit);
-        let mut held = tools.iter().chain([&machine]);
         tools.iter().enumerate().all(|(index, tool)| *tool != machine && !tools[..index].contains(tool))
-            && held
-                .try_fold(ALWAYS, |calendar, &held| self.calendars.with(&plant.model, calendar, held))
-                .is_some()
+    }
+
+    /// Whether a machine and a kit are distinct, and ever up together.
+    pub(super) fn can_work(&mut self, plant: &Plant, machine: u32, kit: u32) -> bool {
+        let mut held = self.kits.tools(kit).iter().chain([&machine]);
+        let joined =
+            held.try_fold(ALWAYS, |calendar, &held| self.calendars.with(&plant.model, calendar, held));
+        joined.is_some() && self.are_distinct(machine, kit)
     }
 
     /// Fills `chosen_tools` with a tool for each group, those free soonest first, and backs up from dead

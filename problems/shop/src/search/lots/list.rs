@@ -123,9 +123,8 @@ impl LotList {
 fn list_untimed(plant: &Plant, gene: &Gene, decoder: &mut Decoder) -> bool {
     let option = plant.operation(&plant.tasks[gene.task as usize]).machines[gene.option as usize];
     let is_possible = match gene.pin {
-        NONE => {
-            (option.unit_time == 0 && option.setup == 0) || decoder.can_work(plant, option.machine, gene.kit)
-        }
+        NONE if option.unit_time == 0 && option.setup == 0 => decoder.are_distinct(option.machine, gene.kit),
+        NONE => decoder.can_work(plant, option.machine, gene.kit),
         pin => *gene == Gene::pinned(plant, pin, &mut decoder.kits),
     };
     let is_due = decoder.may_list(plant, gene);

@@ -21,6 +21,7 @@ mod tests;
 
 use gyre_shared::{Allowance, Budget, Criterion, Parameters, Random, Score, Survival};
 
+use self::adopt::Manner;
 pub use self::anneal::Annealer;
 use self::anneal::Cooling;
 pub use self::calendar::Calendar;
@@ -109,18 +110,19 @@ pub fn create(plant: &Plant, founder: usize, decoder: &mut Decoder, random: &mut
     plans.chain(as_jobs).min_by(|a, b| a.0.cmp(&b.0)).map(|(_, list)| list).unwrap_or_default()
 }
 
-/// The better way of following an earlier schedule. If a new pin is in its way, a short search makes
+/// The best way of following an earlier schedule. If a new pin is in its way, a short search makes
 /// room, and failing that a valid first plan takes its place.
 pub fn adopt(plant: &Plant, earlier: &[Lot], annealer: &mut Annealer, random: &mut Random) -> LotList {
     let scored = |list: LotList, decoder: &mut Decoder| {
         list.decode(plant, decoder);
         (score_of(plant, decoder), list)
     };
-    let [patient, eager] = [false, true].map(|is_eager| {
-        adopt::follow(plant, earlier, is_eager, &mut annealer.decoder, random);
+    let manners = [(true, false), (true, true), (false, false), (false, true)];
+    let plans = manners.map(|(is_as_listed, is_eager)| {
+        adopt::follow(plant, earlier, Manner { is_as_listed, is_eager }, &mut annealer.decoder, random);
         (score_of(plant, &annealer.decoder), LotList::decoded(&annealer.decoder))
     });
-    let (score, followed) = if eager.0 < patient.0 { eager } else { patient };
+    let (score, followed) = plans.into_iter().min_by(|a, b| a.0.cmp(&b.0)).unwrap_or_default();
     if score.is_valid() {
         return followed;
     }
