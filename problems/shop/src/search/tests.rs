@@ -220,6 +220,28 @@ fn a_plain_shop_takes_the_tabu_path_and_others_do_not() {
 }
 
 #[test]
+fn a_machine_that_never_meets_the_last_of_many_tools_is_passed_over_at_once() {
+    let down_from = |start| {
+        let repeating = Repeating { period: 20, spans: vec![Span { start, end: start + 10 }], from: 0 };
+        Resource {
+            downtime: Downtime { once: Vec::new(), repeating: Some(repeating) },
+            ..Resource::default()
+        }
+    };
+    let mut resources = vec![down_from(0), Resource::default(), down_from(10)];
+    resources.resize(33, Resource::default());
+    let mut tool_groups = vec![(3..33).collect::<Vec<u32>>(); 12];
+    tool_groups.push(vec![2]);
+    let machines = [0, 1].map(|machine| MachineOption { machine, unit_time: 1, setup: 0 }).into();
+    let route = vec![Operation { machines, tool_groups, max_lots: 1, ..Operation::default() }];
+    let shop = Shop::from_model(model_of(
+        resources,
+        [(route, Order { quantity: 5, ..Order::default() })].into_iter(),
+    ));
+    assert_eq!(assert_honest(0, &shop, &shop.create(0, &mut work(0, 0))).objective, 5.0);
+}
+
+#[test]
 fn lots_that_gain_nothing_are_merged() {
     let machines = vec![MachineOption { machine: 0, unit_time: 3, setup: 0 }];
     let route = vec![Operation { machines, max_lots: 4, transfer_lot: Some(1), ..Operation::default() }; 2];

@@ -78,6 +78,15 @@ impl Decoder {
         holds: bool,
     ) -> bool {
         let Some((group, later)) = groups.split_first() else { return true };
+        // Backing up through many groups for one that has nothing to offer would take for ever.
+        let mut fits = |&tool: &u32| {
+            tool != machine
+                && !self.chosen_tools.contains(&tool)
+                && calendar.is_none_or(|calendar| self.calendars.with(&plant.model, calendar, tool).is_some())
+        };
+        if later.len() > 1 && !later.iter().all(|group| group.iter().any(&mut fits)) {
+            return false;
+        }
         let machine_free = self.uses[machine as usize].end;
         let mut tried = None;
         loop {
