@@ -52,7 +52,6 @@ def solve(binary: str, instance: Path, flags: list[str]) -> Run:
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--gyre", default="target/release/gyre", help="the binary")
-    parser.add_argument("--data", help="not needed: the plant is built in")
     parser.add_argument("--seconds", type=int, default=60, help="the time limit of each run")
     parser.add_argument("--seeds", type=int, default=3)
     parser.add_argument("--islands", type=int, default=2)

@@ -78,7 +78,6 @@ def misses(default: Outcome, paper: Outcome) -> list[str]:
 def parse_arguments() -> argparse.Namespace:
     options = argparse.ArgumentParser(description=__doc__)
     options.add_argument("--gyre", type=Path, default=ROOT / "target/release/gyre")
-    options.add_argument("--data", type=Path, help="unused: instances are generated")
     options.add_argument(
         "--generator",
         type=Path,

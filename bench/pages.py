@@ -82,7 +82,6 @@ def measure_map(page: Page, report: Path) -> list[tuple[str, str]]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--gyre", type=Path, default=Path("target/release/gyre"))
-    parser.add_argument("--data", type=Path, help="not used: the instances are generated")
     parser.add_argument("--lots", type=int, default=100_000)
     parser.add_argument("--islands", type=int, default=200)
     parser.add_argument("--time-limit", default="20s", help="for each of the two runs")

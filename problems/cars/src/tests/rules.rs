@@ -1,4 +1,4 @@
-//! The checker and the outputs, on a case worked out by hand.
+//! The checker and the outputs, on a case small enough to follow.
 
 use gyre_shared::{Problem, Source};
 use serde_json::{Value, json};

@@ -1,4 +1,4 @@
-//! The checker, on a plan worked out by hand.
+//! The checker, on a plan small enough to follow.
 
 use super::*;
 

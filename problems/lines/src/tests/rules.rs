@@ -1,4 +1,4 @@
-//! The paper's sequencing, quota and placing rules, on cases worked out by hand.
+//! The paper's sequencing, quota and placing rules, on cases small enough to follow.
 
 use super::*;
 

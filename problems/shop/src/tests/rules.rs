@@ -1,4 +1,4 @@
-//! Rules on schedules small enough to follow by hand.
+//! Rules on schedules small enough to follow.
 
 use serde_json::{Value, json};
 
