@@ -168,6 +168,18 @@ fn immigrants_are_judged_before_they_are_let_in() {
 }
 
 #[test]
+fn an_island_that_keeps_no_elite_sends_where_it_stands_and_not_its_record() {
+    let mut parameters = Parameters::default();
+    (parameters.population, parameters.children, parameters.elites) = (1, 1, 0);
+    (parameters.survival, parameters.learners) = (Survival::Children, Learners::Nobody);
+    (parameters.mutation_rate, parameters.restart_after) = (1.0, 0);
+    let mut engine = finish(island(&parameters, |_| ()));
+    let sent = engine.emigrants(1, Departure::Best).remove(0).score;
+    assert_eq!(sent.objective, engine.census().unwrap().mean);
+    assert!(engine.best_score().unwrap() < &sent);
+}
+
+#[test]
 fn a_stuck_island_restarts_and_keeps_its_best() {
     let mut engine = founded(&every_scheme()[0]);
     engine.admit(&migrant(vec![0; DIGITS], 0.0), Replacement::Worst);

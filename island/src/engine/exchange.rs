@@ -1,7 +1,7 @@
 //! Who leaves an island, and who is let in.
 
 use gyre_shared::migration::{Admission, Departure, Migrant, Replacement};
-use gyre_shared::{Problem, Random, genome, pareto};
+use gyre_shared::{Problem, Random, Survival, genome, pareto};
 
 use super::Engine;
 use super::individual::Individual;
@@ -18,6 +18,12 @@ impl<P: Problem> Engine<P> {
         let Some(best) = &self.best else { return Vec::new() };
         let mut queue: Vec<&Individual<P>> = self.residents().iter().collect();
         match departure {
+            // Its record would only pull others back to where this island has been.
+            Departure::Best
+                if self.parameters.survival == Survival::Children && self.parameters.elites == 0 =>
+            {
+                queue.sort_by(|a, b| a.score.cmp(&b.score));
+            }
             Departure::Best if self.front.members().is_empty() => {
                 queue.retain(|member| member.score != best.score);
                 queue.sort_by(|a, b| a.score.cmp(&b.score));

@@ -1,4 +1,5 @@
-//! The search for plain makespan shops: path relinking over tabu search on the disjunctive graph.
+//! The search for plain makespan shops: tabu search on the disjunctive graph, under path relinking or,
+//! for large shops, annealing.
 
 mod dispatch;
 mod moves;
@@ -6,21 +7,22 @@ mod network;
 mod relink;
 mod sequence;
 mod shop;
+mod sweep;
 mod tabu;
 #[cfg(test)]
 mod tests;
 mod window;
 
-use gyre_shared::{Allowance, Budget, Parameters, Random, Selection};
+use gyre_shared::{Allowance, Budget, Parameters, Random, Selection, Survival};
 pub use sequence::Sequence;
 pub use shop::{GraphShop, is_plain};
 
 use self::dispatch::{Priority, Rule, dispatch};
 use self::network::Network;
 pub use self::relink::{relink, shake};
-use self::sequence::THRIFT_LEVELS;
+use self::sequence::{THRIFT_LEVELS, thrift_at};
 use self::tabu::{Course, Tabu};
-use self::window::{MAX_WINDOW, Window};
+use self::window::Window;
 use crate::model::Ticks;
 
 /// Memory that one thread reuses.
@@ -31,45 +33,37 @@ pub struct Scratch {
     window: Window,
 }
 
-/// Tabu steps in one window of a large shop before it moves on.
-const WINDOW_STEPS: u64 = 1500;
-/// Sliding a window costs about as much as this many steps in it.
-const WINDOW_COST: u64 = 10;
+/// Beyond this many operations, annealing one schedule beats a population in the time that people give.
+const LARGE: usize = 800;
+/// The least number of temperatures at which a large shop is annealed.
+const TEMPERATURES: f64 = 40.0;
 /// The share of a dispatching priority that is random in all founders but the first.
 const FOUNDER_NOISE: f64 = 0.2;
 
-/// The operations that are searched at once: some 15 a machine, or all if that is not many more.
-fn window_size(shop: &GraphShop) -> usize {
-    let size = (15 * shop.machines).clamp(1000, MAX_WINDOW);
-    if shop.len() <= (3 * size).min(MAX_WINDOW) { shop.len() } else { size }
-}
-
 /// Parameters from an estimate of the steps that fit the allowance, never from the clock.
 pub fn parameters(shop: &GraphShop, allowance: &Allowance) -> Parameters {
+    let searched_at_once = if shop.len() > LARGE { sweep::mean_window_size(shop) } else { shop.len() };
     let nanoseconds_an_operation = 4.0 + 4.5 * (shop.flexibility().clamp(1.0, 6.0) - 1.0);
-    let steps_a_second = 1e9 / (700.0 + window_size(shop) as f64 * nanoseconds_an_operation);
+    let steps_a_second = 1e9 / (700.0 + searched_at_once as f64 * nanoseconds_an_operation);
+    let steps = allowance.expected_evaluations(steps_a_second);
     let mut parameters = Parameters::default();
     parameters.selection = Selection::Uniform;
     (parameters.crossover_rate, parameters.mutation_rate, parameters.diversity) = (1.0, 0.02, 0.3);
-    if window_size(shop) < shop.len() {
+    if shop.len() > LARGE {
+        // Each child carries on the annealing of its parent, so it takes its place even if it is worse.
         (parameters.population, parameters.children) = (1, 1);
+        (parameters.survival, parameters.elites) = (Survival::Children, 0);
         (parameters.mutation_rate, parameters.restart_after) = (0.0, 0);
-        parameters.effort = (steps_a_second / 2.0) as u64;
+        parameters.effort = (steps / TEMPERATURES).max(2000.0).min(steps_a_second / 2.0) as u64;
         return parameters;
     }
     // More steps go half into longer searches, and a quarter each into more individuals and generations.
-    let steps = allowance.expected_evaluations(steps_a_second);
     let growth = (steps / (1100.0 * shop.len().max(1) as f64)).sqrt().sqrt();
     parameters.population = (8.0 * growth).clamp(2.0, 30.0) as usize;
     parameters.children = parameters.population;
     let effort = steps / (parameters.population as f64 * 32.0 * growth).max(1.0);
     parameters.effort = effort.min(steps_a_second).min(100.0 * shop.len() as f64).max(100.0) as u64;
     parameters
-}
-
-/// See [`Course::thrift`]: from none, and then an eighth of a tick, doubling up to 16 ticks.
-fn thrift_at(level: u8) -> i64 {
-    (1 << level) & !1
 }
 
 /// The best of a few dispatched schedules. All but the first founder's are partly random.
@@ -87,7 +81,7 @@ pub fn create(shop: &GraphShop, founder: usize, random: &mut Random) -> Sequence
     plans.min_by_key(|&(makespan, _)| makespan).expect("at least one rule is tried").1
 }
 
-/// Tabu search, on the whole shop or window by window, until the budget is spent or `bound` is reached.
+/// Searches until the budget is spent or `bound` is reached.
 pub fn improve(
     shop: &GraphShop,
     sequence: &mut Sequence,
@@ -96,35 +90,26 @@ pub fn improve(
     random: &mut Random,
     budget: &mut Budget,
 ) {
-    let Scratch { network, tabu, window } = scratch;
-    let size = window_size(shop);
-    let is_whole = size == shop.len();
-    let good_enough = (bound / shop.grain) as u32;
-    let steps = if is_whole { u64::from(u32::MAX / 2) } else { WINDOW_STEPS };
-    let mut place = if is_whole { 0 } else { random.below(shop.len() - size / 2).saturating_sub(size / 2) };
-    while shop.len() > 0 && !budget.is_over() {
-        if !is_whole {
-            sequence.sort_by_time(shop);
-        }
-        window.open(shop, sequence, place);
-        loop {
-            window.load(shop, sequence, size, network);
-            tabu.search(
-                network,
-                Course { steps, good_enough, thrift: thrift_at(sequence.thrift) },
-                random,
-                budget,
-            );
-            window.store(network, sequence);
-            if window.places().len() == shop.len() {
-                return;
-            }
-            budget.spend(WINDOW_COST);
-            if window.places().end == shop.len() || budget.is_over() {
-                break;
-            }
-            window.leave_behind(shop, sequence, window.places().len().div_ceil(2));
-        }
-        place = 0;
+    let search = if shop.len() > LARGE { sweep::anneal } else { shorten };
+    search(shop, sequence, bound, scratch, random, budget);
+}
+
+/// One tabu search on the whole shop, or on as much as the network holds. It leaves the best schedule seen.
+pub fn shorten(
+    shop: &GraphShop,
+    sequence: &mut Sequence,
+    bound: Ticks,
+    scratch: &mut Scratch,
+    random: &mut Random,
+    budget: &mut Budget,
+) {
+    if shop.len() == 0 || budget.is_over() {
+        return;
     }
+    let Scratch { network, tabu, window } = scratch;
+    window.open(shop, sequence, 0);
+    window.load(shop, sequence, shop.len(), network);
+    let course = Course::plain((bound / shop.grain) as u32, thrift_at(sequence.thrift));
+    tabu.search(network, course, random, budget);
+    window.store(network, sequence);
 }

@@ -11,6 +11,11 @@ const REASSIGNMENT_DISTANCE: u64 = 3;
 
 pub const THRIFT_LEVELS: u8 = 9;
 
+/// See [`super::tabu::Course::thrift`]: from none, and then an eighth of a tick, doubling up to 16 ticks.
+pub fn thrift_at(level: u8) -> i64 {
+    (1 << level) & !1
+}
+
 /// Each machine does its operations in the order listed, as early as it can.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Sequence {
@@ -42,12 +47,14 @@ impl Sequence {
         job_ready.into_iter().max().unwrap_or(0)
     }
 
-    /// Lists the operations by the middle of their run, which changes no machine's order.
-    pub fn sort_by_time(&mut self, shop: &GraphShop) {
+    /// Lists the operations by the middle of their run, which changes no machine's order, and returns the
+    /// makespan.
+    pub fn sort_by_time(&mut self, shop: &GraphShop) -> Ticks {
         let mut timed = Vec::with_capacity(shop.len());
-        self.simulate(shop, |op, start, end| timed.push((start + end, op as u32)));
+        let makespan = self.simulate(shop, |op, start, end| timed.push((start + end, op as u32)));
         timed.sort_unstable();
         self.order.iter_mut().zip(timed).for_each(|(slot, (_, op))| *slot = op);
+        makespan
     }
 
     /// How far operations lie from their place on the same machine, plus a cost for each on another.

@@ -13,11 +13,28 @@ const MACHINE_TENURE: (usize, usize) = (2, 8);
 /// How one search goes.
 #[derive(Clone, Copy, Debug)]
 pub struct Course {
-    pub steps: u64,
+    pub steps: u32,
     /// The makespan at which to stop.
     pub good_enough: u32,
     /// What a tick more of total work counts for in a move's cost, in sixteenths of a tick of makespan.
     pub thrift: i64,
+    /// The least and most steps for which a change of order must stand.
+    pub order_tenure: (usize, usize),
+    pub setback: Option<Setback>,
+}
+
+/// From `step` on, a schedule takes the place of the best before it even if it is `most` longer.
+#[derive(Clone, Copy, Debug)]
+pub struct Setback {
+    pub step: u32,
+    pub most: u32,
+}
+
+impl Course {
+    /// A search that lasts as long as its budget, and gives up nothing.
+    pub fn plain(good_enough: u32, thrift: i64) -> Self {
+        Self { steps: u32::MAX / 2, good_enough, thrift, order_tenure: ORDER_TENURE, setback: None }
+    }
 }
 
 /// What may not be undone, and until which step.
@@ -54,10 +71,10 @@ impl Memory {
         }
     }
 
-    fn note(&mut self, made: Move, path: &[Node], random: &mut Random) {
+    fn note(&mut self, made: Move, path: &[Node], order_tenure: (usize, usize), random: &mut Random) {
         match made {
             Move::Jump { from, over } => {
-                let until = self.step + random.between(ORDER_TENURE.0, ORDER_TENURE.1) as u32;
+                let until = self.step + random.between(order_tenure.0, order_tenure.1) as u32;
                 Self::reversed(path, from, over).for_each(|(a, b)| self.pairs[Self::slot(a, b)] = until);
             }
             Move::Reassign { op, .. } => {
@@ -112,7 +129,7 @@ pub struct Tabu {
 }
 
 impl Tabu {
-    /// Leaves the network at the best schedule seen.
+    /// Leaves the network at the best schedule seen, but for the course's setback.
     pub fn search(
         &mut self,
         network: &mut Network,
@@ -124,11 +141,14 @@ impl Tabu {
         let mut best = u32::MAX;
         loop {
             let makespan = critical_path(network, &mut self.path, random);
+            if let Some(setback) = course.setback.filter(|setback| setback.step == self.memory.step) {
+                best = best.saturating_add(setback.most).saturating_add(1);
+            }
             if makespan < best {
                 best = makespan;
                 self.remember(network);
             }
-            if best <= course.good_enough || u64::from(self.memory.step) >= course.steps || !budget.take() {
+            if best <= course.good_enough || self.memory.step >= course.steps || !budget.take() {
                 break;
             }
             self.memory.step += 1;
@@ -147,7 +167,7 @@ impl Tabu {
                 reassignments(network, path, course.thrift, &mut choice);
             }
             let Some(chosen) = choice.best.or(choice.fallback.1) else { break };
-            self.memory.note(chosen, path, random);
+            self.memory.note(chosen, path, course.order_tenure, random);
             chosen.apply(network, path);
         }
         self.recall(network);

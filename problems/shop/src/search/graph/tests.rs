@@ -1,7 +1,8 @@
-use gyre_shared::{Budget, Random};
+use gyre_shared::{Budget, Random, Source};
 
 use super::moves::{Judge, Move, critical_path, jumps, reassignments};
 use super::network::{FORWARD, Network, Node};
+use super::tabu::Setback;
 use super::*;
 use crate::search::tests::plain_model;
 
@@ -56,31 +57,51 @@ fn heads_and_tails_after_any_move_equal_a_full_evaluation() {
     assert!(moves_made > 3000);
 }
 
-#[test]
-fn a_search_in_any_window_never_lengthens_the_schedule() {
-    let (mut scratch, mut gains) = (Scratch::default(), 0);
+/// By how much each window of many sweeps lengthens its schedule.
+fn changes_by_window(setback: Option<Setback>) -> Vec<Ticks> {
+    let (mut scratch, mut changes) = (Scratch::default(), Vec::new());
     for seed in 0..100 {
         let (shop, random) = (GraphShop::new(&plain_model(seed, 30)), &mut Random::new(seed));
         let mut sequence = create(&shop, 1, random);
         let Scratch { network, window, tabu } = &mut scratch;
-        let mut before = sequence.simulate(&shop, |_, _, _| ());
         window.open(&shop, &sequence, random.below(shop.len() / 2));
-        while shop.grain == 1 && window.places().end < shop.len() {
+        while shop.grain == 1 && window.slide(&shop, &sequence) {
+            let before = sequence.simulate(&shop, |_, _, _| ());
             window.load(&shop, &sequence, 20, network);
-            tabu.search(
-                network,
-                Course { steps: 30, good_enough: 0, thrift: 16 },
-                random,
-                &mut Budget::new(30),
-            );
+            tabu.search(network, Course { setback, ..Course::plain(0, 16) }, random, &mut Budget::new(30));
             window.store(network, &mut sequence);
-            window.leave_behind(&shop, &sequence, window.places().len().div_ceil(2));
             sequence.validate(&shop).unwrap();
-            let after = sequence.simulate(&shop, |_, _, _| ());
-            assert!(after <= before, "seed {seed}");
-            gains += usize::from(after < before);
-            before = after;
+            changes.push(sequence.simulate(&shop, |_, _, _| ()) - before);
         }
     }
-    assert!(gains > 20);
+    changes
+}
+
+#[test]
+fn a_search_in_any_window_never_lengthens_the_schedule() {
+    let changes = changes_by_window(None);
+    assert!(changes.iter().all(|&change| change <= 0));
+    assert!(changes.iter().filter(|&&change| change < 0).count() > 20);
+}
+
+#[test]
+fn a_setback_lengthens_the_schedule_by_no_more_than_it_allows() {
+    let worst = changes_by_window(Some(Setback { step: 15, most: 25 })).into_iter().max().unwrap();
+    assert!((1..=25).contains(&worst), "{worst}");
+}
+
+#[test]
+fn annealing_a_large_shop_keeps_it_valid_and_ends_below_its_first_plan() {
+    let text = crate::generate::job_shop_text(30, 30, 1);
+    let shop = GraphShop::new(&crate::Shop::from_source(&Source::from_bytes("shop", text)).unwrap().model);
+    let random = &mut Random::new(1);
+    let (mut sequence, mut scratch) = (create(&shop, 0, random), Scratch::default());
+    let first = sequence.simulate(&shop, |_, _, _| ());
+    assert!(shop.len() > LARGE);
+    for tenth in 1..=10 {
+        let mut budget = Budget::within_run(2000, f64::from(tenth) / 10.0, Default::default());
+        improve(&shop, &mut sequence, 0, &mut scratch, random, &mut budget);
+        sequence.validate(&shop).unwrap();
+    }
+    assert!((sequence.simulate(&shop, |_, _, _| ()) as f64) < 0.95 * first as f64);
 }

@@ -59,16 +59,18 @@ impl Window {
         self.leave_behind(shop, sequence, place);
     }
 
-    pub fn places(&self) -> Range<usize> {
-        self.places.clone()
-    }
-
     fn job_tail(&self, shop: &GraphShop, op: usize) -> u32 {
         shop.next_in_job(op).map_or(0, |next| self.tails[next][0])
     }
 
+    /// Leaves the first half of the window behind, or returns `false` at the end of the sequence.
+    pub fn slide(&mut self, shop: &GraphShop, sequence: &Sequence) -> bool {
+        self.leave_behind(shop, sequence, self.places.len().div_ceil(2));
+        self.places.end < shop.len()
+    }
+
     /// Fixes the window's first `count` operations where they are.
-    pub fn leave_behind(&mut self, shop: &GraphShop, sequence: &Sequence, count: usize) {
+    fn leave_behind(&mut self, shop: &GraphShop, sequence: &Sequence, count: usize) {
         for op in sequence.order[self.places.start..][..count].iter().map(|&op| op as usize) {
             let (job, mode) = (shop.job_of[op] as usize, sequence.mode(shop, op));
             let end = self.job_heads[job].max(self.machine_heads[mode.machine as usize]) + mode.coarse;
@@ -155,7 +157,7 @@ impl Window {
     pub fn store(&self, network: &Network, sequence: &mut Sequence) {
         let mut nodes = network.order.clone();
         nodes.sort_by_key(|&node| 2 * network.head::<FORWARD>(node) - network.duration[node]);
-        for (slot, node) in sequence.order[self.places()].iter_mut().zip(nodes) {
+        for (slot, node) in sequence.order[self.places.clone()].iter_mut().zip(nodes) {
             *slot = self.operations[usize::from(node)];
             sequence.modes[*slot as usize] =
                 (network.mode[node] as usize - network.modes_of(node).start) as u16;

@@ -41,7 +41,7 @@ pub fn plan_as_jobs(plant: &Plant, decoder: &mut Decoder, random: &mut Random) -
     let shop = GraphShop::new(&relaxed);
     let mut sequence = graph::create(&shop, 0, random);
     let steps = (EFFORT / shop.len().max(1)).min(50 * shop.len());
-    graph::improve(&shop, &mut sequence, 0, &mut Default::default(), random, &mut Budget::new(steps as u64));
+    graph::shorten(&shop, &mut sequence, 0, &mut Default::default(), random, &mut Budget::new(steps as u64));
     let mut lots = sequence.lots(&shop, &relaxed);
     lots.sort_by_key(|lot| lot.start);
     decoder.begin(plant);
