@@ -68,7 +68,9 @@ fn bad_input_exits_2_before_anything_is_written() {
     let sandbox = Sandbox::new();
     sandbox.write("cut.txt", "2 2\n0 3 1 4\n");
     sandbox.write("other.json", r#"{"problem": "sudoku"}"#);
+    sandbox.write("remark.json", "// Monday's plan\n{\"problem\": \"cars\"}");
     let cases = [
+        ("solve remark.json", "line 1: this is not valid JSON"),
         ("solve missing.txt", "missing.txt"),
         ("solve cut.txt", "cut.txt"),
         ("solve other.json", "sudoku"),

@@ -9,6 +9,9 @@ use std::sync::Arc;
 pub use instance::{Instance, Plan, Rejection};
 pub use result_file::{CheckError, FrontMember, Heading};
 
+use serde::de::IgnoredAny;
+
+use crate::source::Kind;
 use crate::{Example, InputError, Problem, Recognition, SearchOptions, Source};
 
 /// The formats that any problem may come in, which their content always tells apart.
@@ -97,12 +100,8 @@ impl Catalog {
         let claims = self.0.iter().rev().map(|entry| ((entry.recognises)(source), entry));
         match claims.max_by_key(|(recognition, _)| *recognition) {
             Some((recognition, entry)) if recognition > Recognition::No => Ok(entry),
-            // No problem can recognise a workbook that does not open, and the reason is what helps.
-            _ if source.kind().is_tabular()
-                && let Err(unreadable) = crate::tables::grids(source) =>
-            {
-                Err(unreadable)
-            }
+            // No problem can recognise a file that does not open, and the reason is what helps.
+            _ if let Some(unreadable) = why_unreadable(source) => Err(unreadable),
             _ => Err(InputError::at(
                 &source.name,
                 "",
@@ -110,5 +109,13 @@ impl Catalog {
                 format!("set \"problem\" to one of {}; `gyre example` writes files to start from", known()),
             )),
         }
+    }
+}
+
+fn why_unreadable(source: &Source) -> Option<InputError> {
+    match source.kind() {
+        Kind::Workbook | Kind::Csv => crate::tables::grids(source).err(),
+        Kind::Json | Kind::Toml => source.deserialize::<IgnoredAny>().err(),
+        Kind::Text => source.text().err(),
     }
 }
