@@ -2,6 +2,7 @@
 //! for large shops, annealing.
 
 mod dispatch;
+mod gaps;
 mod moves;
 mod network;
 mod relink;

@@ -5,6 +5,7 @@
 
 use gyre_shared::Random;
 
+use super::gaps::Gaps;
 use super::network::{BACKWARD, FORWARD, Network, Node};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -173,7 +174,13 @@ impl Block<'_> {
 
 /// Offers the best place on each other machine of each critical operation. A move's cost is its estimate
 /// plus `thrift` sixteenths of the work that it adds, since in a full shop all work delays something.
-pub fn reassignments(network: &Network, path: &[Node], thrift: i64, judge: &mut impl Judge) {
+pub fn reassignments(
+    network: &Network,
+    path: &[Node],
+    thrift: i64,
+    mut gaps: Option<&mut Gaps>,
+    judge: &mut impl Judge,
+) {
     let (head, tail) = (|node| network.head::<FORWARD>(node), |node| network.tail::<FORWARD>(node));
     for &op in path {
         let modes = network.modes_of(op);
@@ -189,6 +196,10 @@ pub fn reassignments(network: &Network, path: &[Node], thrift: i64, judge: &mut 
                 break;
             }
             if mode == network.mode[op] {
+                continue;
+            }
+            let least = gaps.as_mut().map(|gaps| gaps.least_path(network, option.lane as usize, ready, rest));
+            if least.is_some_and(|least| cost_of(least + option.duration) > judge.cutoff()) {
                 continue;
             }
             // Places from the last node that ends by `ready` to the last with a tail above `rest` are

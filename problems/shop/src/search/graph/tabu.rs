@@ -2,6 +2,7 @@
 
 use gyre_shared::{Budget, Random};
 
+use super::gaps::Gaps;
 use super::moves::{Judge, Move, critical_path, jumps, reassignments};
 use super::network::{Network, Node};
 
@@ -124,6 +125,7 @@ impl Judge for Choice<'_> {
 pub struct Tabu {
     memory: Memory,
     path: Vec<Node>,
+    gaps: Gaps,
     best_order: Vec<Node>,
     best_modes: Vec<u32>,
 }
@@ -164,7 +166,7 @@ impl Tabu {
             };
             jumps(network, path, &mut choice);
             if network.is_flexible() {
-                reassignments(network, path, course.thrift, &mut choice);
+                reassignments(network, path, course.thrift, self.gaps.renewed(network), &mut choice);
             }
             let Some(chosen) = choice.best.or(choice.fallback.1) else { break };
             self.memory.note(chosen, path, course.order_tenure, random);

@@ -1,9 +1,11 @@
 use gyre_shared::{Budget, Random, Source};
 
+use super::gaps::Gaps;
 use super::moves::{Judge, Move, critical_path, jumps, reassignments};
 use super::network::{FORWARD, Network, Node};
 use super::tabu::Setback;
 use super::*;
+use crate::model::MachineOption;
 use crate::search::tests::plain_model;
 
 struct All(Vec<Move>);
@@ -35,7 +37,7 @@ fn heads_and_tails_after_any_move_equal_a_full_evaluation() {
             let mut all = All(Vec::new());
             critical_path(network, &mut path, random);
             jumps(network, &path, &mut all);
-            reassignments(network, &path, 16, &mut all);
+            reassignments(network, &path, 16, None, &mut all);
             let Some(&chosen) = all.0.get(random.below(all.0.len())) else { break };
             chosen.apply(network, &path);
             moves_made += 1;
@@ -104,4 +106,34 @@ fn annealing_a_large_shop_keeps_it_valid_and_ends_below_its_first_plan() {
         sequence.validate(&shop).unwrap();
     }
     assert!((sequence.simulate(&shop, |_, _, _| ()) as f64) < 0.95 * first as f64);
+}
+
+#[test]
+fn the_quick_look_at_a_lane_never_overstates_its_best_place() {
+    let (mut scratch, mut gaps, mut compared) = (Scratch::default(), Gaps::default(), 0);
+    for seed in 0..60 {
+        let (mut model, random) = (plain_model(seed, 12), &mut Random::new(seed));
+        let machines = model.resources.len() as u32;
+        for operation in model.products.iter_mut().flat_map(|product| &mut product.route) {
+            let first = operation.machines[0];
+            operation.machines = (0..machines).map(|machine| MachineOption { machine, ..first }).collect();
+        }
+        let shop = GraphShop::new(&model);
+        let sequence = create(&shop, 1, random);
+        let Scratch { network, window, .. } = &mut scratch;
+        window.open(&shop, &sequence, 0);
+        window.load(&shop, &sequence, shop.len(), network);
+        let Some(gaps) = gaps.renewed(network) else { continue };
+        for (lane, nodes) in network.lanes.iter().enumerate() {
+            let [ready, rest] = times(network)[random.below(shop.len())];
+            let path = |pair: &[Node]| {
+                network.head::<FORWARD>(pair[0]).max(ready) + network.tail::<FORWARD>(pair[1]).max(rest)
+            };
+            let best = nodes.windows(2).map(path).min().unwrap();
+            let least = gaps.least_path(network, lane, ready, rest);
+            assert!((best - best / 500_000..=best).contains(&least), "seed {seed}: {least} for {best}");
+            compared += 1;
+        }
+    }
+    assert!(compared > 100);
 }
