@@ -102,7 +102,7 @@ fn shops(count: u64) -> impl Iterator<Item = (u64, Shop)> {
 }
 
 #[track_caller]
-fn assert_honest(seed: u64, shop: &Shop, genome: &Genome) -> Score {
+pub fn assert_honest(seed: u64, shop: &Shop, genome: &Genome) -> Score {
     shop.validate(genome).unwrap_or_else(|error| panic!("seed {seed}: {error}"));
     let score = shop.evaluate(genome, &mut Scratch::default());
     if score.is_valid() {

@@ -4,10 +4,11 @@ use std::cmp::Reverse;
 
 use gyre_shared::Random;
 
-use super::construct::{Rule, Splitting, construct};
+use super::construct::construct;
 use super::decoder::Decoder;
 use super::list::decode_in_any_order;
 use super::plant::Plant;
+use super::rule::{Rule, Splitting};
 use super::sizes::sizes_are_allowed;
 use super::slot::Gene;
 use crate::model::{Lot, Ticks};
@@ -26,8 +27,7 @@ pub struct Manner {
 
 /// Leaves a complete plan in the decoder.
 pub fn follow(plant: &Plant, earlier: &[Lot], manner: Manner, decoder: &mut Decoder, random: &mut Random) {
-    let rule = Rule { splitting: Splitting::Parallel, favour: 0.3, foresight: 0.5, noise: 0.0 };
-    construct(plant, rule, decoder, random);
+    construct(plant, Rule::by_date(Splitting::Parallel, 0.3, 0.5), 0.0, decoder, random);
     let delay = if manner.is_eager { 0 } else { earlier.iter().map(|lot| lot.end).max().unwrap_or(0) };
     let mut fresh = vec![Vec::new(); plant.tasks.len()];
     for lot in decoder.lots.iter().filter(|lot| lot.gene.is_loose()) {

@@ -3,6 +3,7 @@
 use super::calendar::{ALWAYS, CalendarId, NEVER};
 use super::decoder::Decoder;
 use super::plant::Plant;
+use super::rule::delayed;
 use super::slot::{Gene, Slot};
 use crate::model::Ticks;
 
@@ -10,11 +11,12 @@ impl Decoder {
     pub(super) fn best_choice(&mut self, plant: &Plant, gene: Gene, gate: Ticks) -> Slot {
         let task = &plant.tasks[gene.task as usize];
         let operation = plant.operation(task);
-        let mut best = ((NEVER * 2, 0, 0), Slot::from(gene));
+        let mut best = ((Ticks::MAX, 0, 0), Slot::from(gene));
         for (index, option) in (0..).zip(&operation.machines) {
             let last = self.uses[option.machine as usize];
             let holds = option.unit_time > 0 || option.setup > 0;
-            if holds && last.end.max(gate) + option.unit_time * gene.quantity > best.0.0 {
+            let work = option.unit_time * gene.quantity;
+            if holds && delayed(last.end.max(gate) + work, self.thrift * work as f64) > best.0.0 {
                 continue;
             }
             let mounted = (last.kind == task.kind && last.machine == option.machine).then_some(last.kit);
@@ -26,16 +28,15 @@ impl Decoder {
             let soonest = is_equipped.then(|| self.kits.of(&self.chosen_tools));
             for kit in mounted.into_iter().chain(soonest.filter(|&kit| Some(kit) != mounted)) {
                 let lot = self.equipped(plant, Gene { option: index, kit, ..gene }, gate);
-                if lot.free + lot.setup + lot.work() > best.0.0 {
+                let surcharge = self.thrift * (lot.setup + work) as f64;
+                if delayed(lot.free + lot.setup + work, surcharge) > best.0.0 {
                     continue;
                 }
                 let lot = self.timed(plant, lot);
                 // Ties go to the least setup, and then to the tightest fit, which leaves others more room.
-                let rank = (
-                    lot.end + NEVER * Ticks::from(self.breaks_curfew(plant, &lot).is_some()),
-                    lot.setup,
-                    -lot.free,
-                );
+                let is_in_the_way = self.breaks_curfew(plant, &lot).is_some();
+                let cost = delayed(lot.end, surcharge);
+                let rank = (cost + NEVER * Ticks::from(is_in_the_way), lot.setup, -lot.free);
                 if rank < best.0 {
                     best = (rank, lot);
                 }

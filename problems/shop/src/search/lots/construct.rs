@@ -1,4 +1,4 @@
-//! First plans: lots are listed as their pieces become ready, urgent orders ahead of their turn.
+//! Plans by a dispatching rule: the lot that could start first is listed next, urgent ones ahead of their turn.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -9,69 +9,25 @@ use super::calendar::{ALWAYS, NEVER};
 use super::decoder::Decoder;
 use super::list::dependents;
 use super::plant::{Plant, Task};
+use super::rule::{Rule, Urgency};
 use super::sizes::equal_sizes;
-use super::slot::{Gene, Slot};
-use crate::model::{LotSizes, Ticks};
+use super::slot::{Gene, Kits, Slot};
+use crate::model::{LotSizes, MachineOption, Ticks};
 
-#[derive(Clone, Copy, Debug)]
-pub enum Splitting {
-    None,
-    /// As many lots as can run at once, while each is worth its setup.
-    Parallel,
-    /// As many as are allowed, while each is worth its setup.
-    Full,
-}
-
-#[derive(Clone, Copy, Debug)]
-pub struct Rule {
-    pub splitting: Splitting,
-    /// How much an order's urgency counts against the time at which its lots are ready.
-    pub favour: f64,
-    /// How much of an order's length is taken from its due date to give its urgency, from 0 to 1.
-    pub foresight: f64,
-    /// The share of urgency that is random, from 0 to 1.
-    pub noise: f64,
-}
-
-/// The number of lots to make of a task beside its pins.
-pub fn lot_count(plant: &Plant, task: &Task, splitting: Splitting) -> usize {
-    let worthwhile = |task: &Task| {
-        let setup = plant.operation(task).machines.iter().map(|option| option.setup).min().unwrap_or(0);
-        plant.least_work(task).checked_div(3 * setup).map_or(usize::MAX, |lots| lots as usize)
-    };
-    let wanted = |task: &Task| match splitting {
-        Splitting::None => 1,
-        Splitting::Parallel => plant.width(task).min(worthwhile(task)),
-        Splitting::Full => worthwhile(task),
-    };
-    let is_tied = plant.model.lot_sizes == LotSizes::Consistent && task.is_size_bound;
-    let count = if is_tied { plant.tasks[plant.tasks_of(task.order)].iter().map(wanted).min() } else { None };
-    count.unwrap_or_else(|| wanted(task)).max(1).min(plant.most_lots(task))
-}
-
-/// By order: how long its lots stand back. Late starts by due date come last, or else short orders.
-fn reluctance(plant: &Plant, rule: Rule, random: &mut Random) -> Vec<f64> {
-    let model = &plant.model;
-    let latest_start = |(index, order): (u32, &crate::model::Order)| {
-        let tasks = plant.tasks[plant.tasks_of(index)].iter();
-        let work: Ticks = tasks.map(|task| plant.least_work(task) / plant.width(task) as Ticks).sum();
-        (order.due.filter(|_| model.weights.tardiness > 0.0), work as f64)
-    };
-    let orders: Vec<_> = (0..).zip(&model.orders).map(latest_start).collect();
-    let last_due = orders.iter().filter_map(|order| order.0).max().unwrap_or(0);
-    let starts: Vec<f64> =
-        orders.iter().map(|&(due, work)| due.unwrap_or(last_due) as f64 - rule.foresight * work).collect();
-    let least = starts.iter().copied().fold(f64::INFINITY, f64::min);
-    let longest = orders.iter().map(|order| order.1).fold(0.0, f64::max);
-    let spread = starts.iter().fold(longest, |spread, start| spread.max(start - least));
-    let blend = |start: &f64| (1.0 - rule.noise) * (start - least) + rule.noise * spread * random.unit();
-    starts.iter().map(blend).map(|value| rule.favour * value).collect()
-}
+/// The mean number of times that a lot may be sent back to the queue, which keeps the cost O(n log n).
+const DEFERRALS_A_LOT: usize = 24;
+/// Choosing a lot's machine and tools costs as much as this many looks at when its machines come free.
+const CHOICE_LOOKS: usize = 4;
 
 struct Builder<'a> {
     plant: &'a Plant,
     decoder: &'a mut Decoder,
-    reluctance: Vec<f64>,
+    urgency: Urgency,
+    /// By order: whether it has a pin, or one waits for it.
+    is_rushed: Vec<bool>,
+    /// How often lots have been looked at, and may still be sent back.
+    looks: usize,
+    deferrals_left: usize,
     /// By task: the lots still to list, the next one last.
     lots: Vec<Vec<Gene>>,
     is_queued: Vec<bool>,
@@ -82,20 +38,28 @@ struct Builder<'a> {
     parked: Vec<Vec<usize>>,
 }
 
-/// Leaves a complete plan in the decoder.
-pub fn construct(plant: &Plant, rule: Rule, decoder: &mut Decoder, random: &mut Random) {
+/// Leaves a complete plan in the decoder. `noise` is the share of each order's date that is random.
+pub fn construct(plant: &Plant, rule: Rule, noise: f64, decoder: &mut Decoder, random: &mut Random) {
     decoder.begin(plant);
-    let lots_of = |(index, task): (usize, &Task)| {
-        let pinned = task.pins.iter().map(|&pin| Gene::pinned(plant, pin, &mut decoder.kits));
-        let sizes = equal_sizes(task.loose_pieces, lot_count(plant, task, rule.splitting));
-        let mut lots: Vec<Gene> = pinned.chain(sizes.map(|size| Gene::open(index, size))).collect();
-        lots.reverse();
-        lots
-    };
+    complete(plant, Urgency::new(plant, rule, noise, random), (&[], &[]), decoder);
+}
+
+/// Keeps the first part of a list, dispatches the second anew, and returns how often it looked at a lot.
+pub fn complete(
+    plant: &Plant,
+    urgency: Urgency,
+    (kept, rest): (&[Gene], &[Gene]),
+    decoder: &mut Decoder,
+) -> usize {
+    decoder.rewind(plant, 0);
+    decoder.thrift = urgency.rule.thrift.max(0.0);
     let mut builder = Builder {
         plant,
-        reluctance: reluctance(plant, rule, random),
-        lots: plant.tasks.iter().enumerate().map(lots_of).collect(),
+        lots: lots_to_list(plant, &urgency.rule, (kept, rest), &mut decoder.kits),
+        urgency,
+        is_rushed: vec![false; plant.model.orders.len()],
+        looks: 0,
+        deferrals_left: DEFERRALS_A_LOT * plant.model.orders.len(),
         is_queued: vec![false; plant.tasks.len()],
         queue: BinaryHeap::new(),
         pins: vec![Vec::new(); plant.model.resources.len()],
@@ -103,12 +67,45 @@ pub fn construct(plant: &Plant, rule: Rule, decoder: &mut Decoder, random: &mut 
         decoder,
     };
     builder.reserve_pins();
+    kept.iter().for_each(|&gene| builder.list(gene));
     (0..plant.tasks.len()).for_each(|task| builder.wake(task));
     builder.run();
+    let looks = builder.looks;
     decoder.curfews.clear();
+    decoder.thrift = 0.0;
+    looks
 }
 
-impl Builder<'_> {
+/// By task, the next one last. Sizes that a kept lot ties down stay, and the rule chooses the others.
+fn lots_to_list(
+    plant: &Plant,
+    rule: &Rule,
+    (kept, rest): (&[Gene], &[Gene]),
+    kits: &mut Kits,
+) -> Vec<Vec<Gene>> {
+    let mut is_begun = vec![false; plant.tasks.len()];
+    for task in kept.iter().map(|gene| gene.task as usize) {
+        let is_tied = plant.model.lot_sizes == LotSizes::Consistent;
+        is_begun[if is_tied { plant.tasks_of(plant.tasks[task].order) } else { task..task + 1 }].fill(true);
+    }
+    let by_rule = |(index, task): (usize, &Task)| {
+        if is_begun[index] {
+            return Vec::new();
+        }
+        let pinned = task.pins.iter().map(|&pin| Gene::pinned(plant, pin, kits));
+        let sizes = equal_sizes(task.loose_pieces, rule.lot_count(plant, task));
+        pinned.chain(sizes.map(|size| Gene::open(index, size))).collect()
+    };
+    let mut lots: Vec<Vec<Gene>> = plant.tasks.iter().enumerate().map(by_rule).collect();
+    for &gene in rest.iter().filter(|gene| is_begun[gene.task as usize]) {
+        let task = gene.task as usize;
+        lots[task].push(if gene.is_loose() { Gene::open(task, gene.quantity) } else { gene });
+    }
+    lots.iter_mut().for_each(|lots| lots.reverse());
+    lots
+}
+
+impl<'a> Builder<'a> {
     fn reserve_pins(&mut self) {
         let model = &self.plant.model;
         let mut rushed = Vec::new();
@@ -128,7 +125,7 @@ impl Builder<'_> {
         }
         // All that a pin waits for goes first.
         while let Some(order) = rushed.pop() {
-            if std::mem::replace(&mut self.reluctance[order], f64::NEG_INFINITY).is_finite() {
+            if !std::mem::replace(&mut self.is_rushed[order], true) {
                 rushed.extend(model.orders[order].after.iter().map(|&earlier| earlier as usize));
             }
         }
@@ -156,9 +153,9 @@ impl Builder<'_> {
             latest(index).map(|lot| if self.plant.width(task) > 1 { lot.start } else { lot.end });
         let ready =
             by_supplier.max(by_sibling).unwrap_or(0).max(self.decoder.gate(self.plant, task, gene.quantity));
-        let key = match (self.plant.model.pins.get(gene.pin as usize), self.reluctance[task.order as usize]) {
+        let key = match (self.plant.model.pins.get(gene.pin as usize), self.is_rushed[task.order as usize]) {
             (Some(pin), _) => pin.start,
-            (None, reluctance) if reluctance.is_finite() => ready + reluctance as Ticks,
+            (None, false) => self.urgency.least_turn(index, ready),
             (None, _) if self.feeds_pin(index) => ready - NEVER,
             (None, _) => ready,
         };
@@ -190,28 +187,59 @@ impl Builder<'_> {
         let Some(&(mut gene)) = self.lots[task].last() else { return };
         let mut obstacle = None;
         if gene.is_loose() {
-            let gate = self.decoder.gate(self.plant, &self.plant.tasks[task], gene.quantity);
+            let own = &self.plant.tasks[task];
+            let free = |option: &MachineOption| self.decoder.uses[option.machine as usize].end;
+            let soonest = self.plant.operation(own).machines.iter().map(free).min().unwrap_or(0);
+            self.looks += 1;
+            if may_wait && self.defers(task, self.urgency.least_turn(task, soonest)) {
+                return;
+            }
+            let gate = self.decoder.gate(self.plant, own, gene.quantity);
             let lot = self.decoder.best_choice(self.plant, gene, gate);
+            self.looks += CHOICE_LOOKS;
+            if may_wait && self.defers(task, self.urgency.turn(&lot)) {
+                return;
+            }
             (gene, obstacle) = (lot.gene, self.decoder.breaks_curfew(self.plant, &lot));
         }
-        let lot = self.decoder.equipped(self.plant, gene, 0);
-        let held: Vec<u32> = self.decoder.kits.tools(gene.kit).iter().copied().chain([lot.machine]).collect();
         if !gene.is_loose() {
-            obstacle = held
-                .iter()
-                .copied()
-                .find(|&held| self.pins[held as usize].last().is_some_and(|p| p.1 != gene.pin));
+            let is_for_another =
+                |&held: &u32| self.pins[held as usize].last().is_some_and(|p| p.1 != gene.pin);
+            obstacle = self.held_by_pin(gene).find(is_for_another);
         }
         if let Some(resource) = obstacle.filter(|_| may_wait) {
             return self.parked[resource as usize].push(task);
         }
-        self.decoder.append(self.plant, &gene.into());
         self.lots[task].pop();
         self.is_queued[task] = false;
-        if !gene.is_loose() {
-            held.into_iter().for_each(|resource| self.lift_curfew(resource as usize, gene.pin));
-        }
+        self.deferrals_left += DEFERRALS_A_LOT;
+        self.list(gene);
         dependents(self.plant, task).chain([task]).for_each(|next| self.wake(next));
+    }
+
+    fn list(&mut self, gene: Gene) {
+        self.decoder.append(self.plant, &gene.into());
+        if !gene.is_loose() {
+            self.held_by_pin(gene).for_each(|resource| self.lift_curfew(resource as usize, gene.pin));
+        }
+    }
+
+    fn held_by_pin(&self, gene: Gene) -> impl Iterator<Item = u32> + use<'a> {
+        let option =
+            self.plant.operation(&self.plant.tasks[gene.task as usize]).machines[gene.option as usize];
+        self.plant.model.pins[gene.pin as usize].tools.iter().copied().chain([option.machine])
+    }
+
+    /// A lot is queued by a turn that it cannot beat. It goes back if its true turn lets another go first.
+    fn defers(&mut self, task: usize, turn: Ticks) -> bool {
+        let is_overtaken = self.queue.peek().is_some_and(|&Reverse((next, _))| next < turn);
+        let is_rushed = self.is_rushed[self.plant.tasks[task].order as usize];
+        if !is_overtaken || is_rushed || self.deferrals_left == 0 {
+            return false;
+        }
+        self.deferrals_left -= 1;
+        self.queue.push(Reverse((turn, task)));
+        true
     }
 
     fn lift_curfew(&mut self, resource: usize, pin: u32) {

@@ -62,6 +62,8 @@ pub struct Decoder {
     pub calendars: Calendars,
     /// By resource, when lots should have left it for a pin. Empty except while a first plan is built.
     pub curfews: Vec<Ticks>,
+    /// What a tick of work or setup counts for in choosing a machine; 0 except while a rule builds a plan.
+    pub thrift: f64,
     pub(super) chosen_tools: Vec<u32>,
     first_uses: Vec<Use>,
     materials_taken: Vec<i64>,

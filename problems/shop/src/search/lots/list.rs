@@ -7,8 +7,10 @@ use serde::{Deserialize, Serialize};
 
 use super::decoder::Decoder;
 use super::plant::Plant;
+use super::rule::Rule;
 use super::sizes::sizes_are_allowed;
 use super::slot::{Gene, NONE};
+use super::tuning::Tuning;
 use crate::model::Pieces;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -20,13 +22,15 @@ struct Listed {
 }
 
 /// Lots in the order in which they are scheduled. Each comes after lots that make the pieces it needs.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct LotList {
     lots: Vec<Listed>,
     /// The tools of all lots, one after another.
     tools: Vec<u32>,
     /// Local searches in a row that have gained nothing on it, which sets the next one's temperature.
     pub failures: u8,
+    /// For a plan that a rule dispatched, until its lots are moved singly.
+    pub tuning: Option<Tuning>,
 }
 
 impl LotList {
@@ -43,6 +47,11 @@ impl LotList {
     /// The genome of what a decoder holds.
     pub fn decoded(decoder: &Decoder) -> Self {
         Self::of(decoder.lots.iter().map(|lot| lot.gene), decoder)
+    }
+
+    /// The genome of what `rule` has left in a decoder.
+    pub fn dispatched(decoder: &Decoder, rule: Rule) -> Self {
+        Self { tuning: Some(Tuning::of(rule)), ..Self::decoded(decoder) }
     }
 
     pub fn len(&self) -> usize {

@@ -14,10 +14,12 @@ mod list;
 mod moves;
 mod plant;
 mod relaxed;
+mod rule;
 mod sizes;
 mod slot;
 #[cfg(test)]
 mod tests;
+mod tuning;
 
 use gyre_shared::{Allowance, Budget, Criterion, Parameters, Random, Score, Survival};
 
@@ -25,19 +27,23 @@ use self::adopt::Manner;
 pub use self::anneal::Annealer;
 use self::anneal::Cooling;
 pub use self::calendar::Calendar;
-use self::construct::{Rule, Splitting, construct};
+use self::construct::construct;
 pub use self::decoder::Decoder;
 use self::decoder::Measures;
 pub use self::list::{LotList, decode_in_any_order};
 pub use self::plant::Plant;
+use self::rule::{Rule, SPLITTINGS};
 pub use self::sizes::equal_sizes;
 pub use self::slot::Gene;
+use self::tuning::Tuning;
 use crate::model::{Lot, Weights};
 
 /// The first temperature of a search, for each move that it has for each lot.
 const HEAT: f64 = 5e-5;
 /// Factors on the temperature after no, one, two and three searches in a row that gained nothing.
 const REHEATING: [f64; 4] = [1.0, 0.2, 3.0, 9.0];
+/// Rules times tasks for a first plan: some 0.2 s.
+const FIRST_PLAN_EFFORT: usize = 24_000;
 /// Moves times lots for making room for a pin: some 0.2 s.
 const REPAIR_EFFORT: usize = 3_000_000;
 
@@ -59,12 +65,7 @@ fn axes(measures: &Measures) -> [f64; 3] {
 /// The axes of the front, reaching to twice the measures of a first plan with every lot split.
 pub fn criteria(plant: &Plant) -> Vec<Criterion> {
     let mut decoder = Decoder::default();
-    construct(
-        plant,
-        Rule { splitting: Splitting::Full, favour: 0.0, foresight: 0.0, noise: 0.0 },
-        &mut decoder,
-        &mut Random::new(0),
-    );
+    construct(plant, Rule::NEUTRAL, 0.0, &mut decoder, &mut Random::new(0));
     let criterion = |(name, ticks): (&str, f64)| {
         let reference = 2.0 * ticks.max(decoder.measures.makespan as f64 / 4.0) + 1.0;
         Criterion::new(name, 0.0, reference / plant.model.ticks_per_unit as f64)
@@ -95,17 +96,17 @@ pub fn parameters(plant: &Plant, allowance: &Allowance) -> Parameters {
 /// The best of a few first plans.
 pub fn create(plant: &Plant, founder: usize, decoder: &mut Decoder, random: &mut Random) -> LotList {
     let noise = if founder == 0 { 0.0 } else { 0.3 * random.unit() };
-    let splittings = [Splitting::Parallel, Splitting::Full, Splitting::None];
     let urgencies = [(0.3, 0.5), (3.0, 0.01), (1.0, 0.2), (1.0, 1.0), (0.05, 1.0)];
-    let rules = urgencies.into_iter().flat_map(|(favour, foresight)| {
-        splittings.map(|splitting| Rule { splitting, favour, foresight, noise })
+    let by_date = urgencies.into_iter().flat_map(|(favour, foresight)| {
+        SPLITTINGS.map(|splitting| Rule::by_date(splitting, favour, foresight))
     });
-    let tries = (60_000 / plant.tasks.len().max(1)).max(1);
+    let rules = SPLITTINGS.map(Rule::for_crowds).into_iter().chain(by_date);
+    let tries = (FIRST_PLAN_EFFORT / plant.tasks.len().max(1)).max(1);
     let as_jobs = relaxed::plan_as_jobs(plant, decoder, random);
     let as_jobs = as_jobs.then(|| (score_of(plant, decoder), LotList::decoded(decoder)));
     let plans = rules.take(tries).map(|rule| {
-        construct(plant, rule, decoder, random);
-        (score_of(plant, decoder), LotList::decoded(decoder))
+        construct(plant, rule, noise, decoder, random);
+        (score_of(plant, decoder), LotList::dispatched(decoder, rule))
     });
     plans.chain(as_jobs).min_by(|a, b| a.0.cmp(&b.0)).map(|(_, list)| list).unwrap_or_default()
 }
@@ -159,7 +160,8 @@ pub fn crossover(
     LotList::decoded(decoder)
 }
 
-/// Anneals, cooler as the run goes on. For a front, each call follows weights of its own.
+/// Tunes a large plant's rule, or anneals, cooler as the run goes on. For a front, each call follows
+/// weights of its own.
 pub fn improve(
     plant: &Plant,
     list: &LotList,
@@ -168,6 +170,9 @@ pub fn improve(
     random: &mut Random,
     budget: &mut Budget,
 ) -> LotList {
+    if let Some(tuning) = Tuning::due(list, budget) {
+        return tuning.run(plant, list, &mut annealer.decoder, random, budget);
+    }
     // The more moves there are for each lot, the more heat can be worked off again.
     let moves_a_lot = (budget.remaining() as f64 / list.len().max(1) as f64).min(1500.0);
     let season = 1.3 - budget.progress();

@@ -2,10 +2,10 @@
 
 use gyre_shared::{Budget, Random};
 
-use super::construct::{Splitting, lot_count};
 use super::decoder::Decoder;
 use super::list::decode_in_any_order;
 use super::plant::Plant;
+use super::rule::Rule;
 use super::sizes::equal_sizes;
 use super::slot::Gene;
 use crate::model::{MachineOption, Model, Operation, Order, Pieces, Product};
@@ -26,7 +26,7 @@ pub fn plan_as_jobs(plant: &Plant, decoder: &mut Decoder, random: &mut Random) -
         && plant.tasks.iter().all(|task| task.pieces == model.orders[task.order as usize].quantity);
     let count = |order: u32| {
         let tasks = plant.tasks[plant.tasks_of(order)].iter();
-        tasks.map(|task| lot_count(plant, task, Splitting::Full)).min().unwrap_or(1)
+        tasks.map(|task| Rule::NEUTRAL.lot_count(plant, task)).min().unwrap_or(1)
     };
     let sizes = |order: u32| equal_sizes(model.orders[order as usize].quantity, count(order));
     let orders = 0..model.orders.len() as u32;
