@@ -22,7 +22,9 @@ def instructions_an_evaluation(arguments: Namespace, instance: Path) -> float:
     with tempfile.NamedTemporaryFile("r") as counts:
         flags = ["--toggle-collect=*Problem*::improve", f"--callgrind-out-file={counts.name}"]
         search = [arguments.searcher, instance, str(arguments.evaluations)]
-        run = subprocess.run(["valgrind", "--tool=callgrind", *flags, *search], capture_output=True, check=True)
+        run = subprocess.run(
+            ["valgrind", "--tool=callgrind", *flags, *search], capture_output=True, check=True
+        )
         total = next(int(line.split()[1]) for line in counts if line.startswith("totals:"))
     if not total:
         raise SystemExit(f"callgrind found no function named improve in {arguments.searcher}")
