@@ -58,7 +58,7 @@ impl Drop for Progress {
 fn line(run: &RunSummary) -> String {
     let mut parts = vec![format!("{:6.2} s", run.seconds)];
     parts.extend(run.objective.map(|objective| format!("best {}", number(objective))));
-    parts.extend(run.gap_percent().map(|gap| format!("gap {gap:.2} %")));
+    parts.extend(run.shown_gap_percent().map(|gap| format!("gap {gap:.2} %")));
     parts.extend(run.hypervolume.map(|volume| format!("hypervolume {volume:.4}")));
     parts.push(match &run.waiting_for {
         Some(what) => format!("waiting for {what}"),

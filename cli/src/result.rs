@@ -88,7 +88,7 @@ fn warn_of_missing_workbook(out: &Path, files: &[(String, Vec<u8>)]) {
 fn summarise(run: &RunSummary) {
     say(format_args!("Objective    {}", run.objective.map(number).unwrap_or_default()));
     if let Some(bound) = run.lower_bound {
-        let gap = match run.gap_percent() {
+        let gap = match run.shown_gap_percent() {
             Some(0.0) => " (optimal)".into(),
             gap => gap.map(|gap| format!(" (gap {gap:.2} %)")).unwrap_or_default(),
         };

@@ -116,6 +116,13 @@ impl RunSummary {
         let (objective, bound) = self.objective.zip(self.lower_bound)?;
         if objective <= bound { Some(0.0) } else { (bound > 0.0).then(|| 100.0 * (objective / bound - 1.0)) }
     }
+
+    /// The gap, if it is worth showing to a person. A wider one measures the bound's weakness, not the plan's.
+    pub fn shown_gap_percent(&self) -> Option<f64> {
+        // The panel's `runs.js` has the same limit.
+        const WIDEST: f64 = 50.0;
+        self.gap_percent().filter(|&gap| gap <= WIDEST)
+    }
 }
 
 /// A step in a run's convergence.
@@ -275,4 +282,22 @@ pub struct WorkerRecord {
     pub threads: u32,
     /// The run that it works on.
     pub run: Option<RunId>,
+}
+
+#[cfg(test)]
+mod tests {
+    use super::RunSummary;
+
+    #[test]
+    fn a_gap_to_a_weak_bound_is_known_but_not_shown() {
+        let gaps = |objective, bound| {
+            let run =
+                RunSummary { objective: Some(objective), lower_bound: Some(bound), ..RunSummary::default() };
+            (run.gap_percent(), run.shown_gap_percent())
+        };
+        assert_eq!(gaps(100.0, 100.0), (Some(0.0), Some(0.0)));
+        assert_eq!(gaps(150.0, 100.0), (Some(50.0), Some(50.0)));
+        assert_eq!(gaps(800.0, 100.0), (Some(700.0), None));
+        assert_eq!(gaps(800.0, 0.0), (None, None));
+    }
 }

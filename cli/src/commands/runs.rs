@@ -39,7 +39,7 @@ pub async fn run(arguments: Arguments) -> anyhow::Result<()> {
 }
 
 fn cells(run: RunSummary) -> [String; 8] {
-    let gap = run.gap_percent().map_or("-".into(), |gap| format!("{gap:.2}%"));
+    let gap = run.shown_gap_percent().map_or("-".into(), |gap| format!("{gap:.2}%"));
     let waiting = run.waiting_for.map(|what| format!("waiting for {what}"));
     let note = run.failure.map(|failure| failure.message).or(waiting).or(run.stopped_by).unwrap_or_default();
     let islands = if run.state.is_over() {

@@ -6,7 +6,7 @@ import { message, reportView } from "../draw/report.js";
 import { searchView } from "../draw/search.js";
 import { call, download, load, poll } from "./api.js";
 import { Replanner } from "./replan.js";
-import { gapText, isOver, statePill } from "./runs.js";
+import { gapText, isGapShown, isOver, statePill } from "./runs.js";
 import { action, emptyState, loading, menu, pageHeader } from "./widgets.js";
 
 /** @param {Visit} visit */
@@ -94,7 +94,7 @@ function statusLine({ description, objective, gap_percent, seconds, time_limit, 
   const time = state === "running" && time_limit
     ? `${lasting(Math.floor(seconds))} of ${lasting(time_limit)}`
     : lasting(seconds);
-  const gap = gap_percent !== null && (gap_percent === 0 ? "optimal" : `${gapText(gap_percent)} above the bound`);
+  const gap = isGapShown(gap_percent) && (gap_percent === 0 ? "optimal" : `${gapText(gap_percent)} above the bound`);
   return [description, time, objective !== null && `objective ${readable(objective)}`, gap].filter(Boolean).join(" · ");
 }
 

@@ -29,9 +29,15 @@ export function statePill({ state, objective }) {
   return pill(state === "cancelled" && objective === null ? "warning" : tone, name);
 }
 
+/** A wider gap measures the bound's weakness, not the plan's. `RunSummary::shown_gap_percent` has the same limit. */
+const WIDEST_GAP = 50;
+
+/** @type {(percent: number | null) => percent is number} */
+export const isGapShown = (percent) => percent !== null && percent <= WIDEST_GAP;
+
 /** @param {number | null} percent */
 export function gapText(percent) {
-  return percent === null ? "–" : `${percent.toFixed(2)} %`;
+  return isGapShown(percent) ? `${percent.toFixed(2)} %` : "–";
 }
 
 /** @param {Visit} visit */

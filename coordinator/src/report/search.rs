@@ -60,9 +60,10 @@ fn figures(record: &RunRecord) -> Vec<Figure> {
     }
     if let Some(bound) = run.lower_bound {
         let figure = Figure::number("Lower bound", bound);
-        figures.push(match run.gap_percent() {
+        figures.push(match run.shown_gap_percent() {
             Some(0.0) => figure.note("reached: no plan is better").tone(Tone::Good),
             Some(gap) => figure.note(format!("the plan is {gap:.2} % above it")),
+            None if run.objective.is_some() => figure.note("too far below the plan to judge it"),
             None => figure,
         });
     }
