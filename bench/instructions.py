@@ -36,9 +36,12 @@ def main() -> None:
     options.add_argument("--evaluations", type=int, default=20_000, help="the length of the search")
     options.add_argument("--searcher", type=Path, default=Path("target/release/examples/search_once"))
     arguments = options.parse_args()
+    instances = [rig.data_path(arguments, name) for name in INSTANCES]
+    rig.need_program("valgrind", "install it, on Debian with: apt-get install valgrind")
+    rig.need_program(arguments.searcher, "start this script with bench/run, which builds it")
     table_head(["instance", "instructions an evaluation"])
-    for name in INSTANCES:
-        table_row([Path(name).stem, f"{instructions_an_evaluation(arguments, arguments.data / name):,.0f}"])
+    for instance in instances:
+        table_row([instance.stem, f"{instructions_an_evaluation(arguments, instance):,.0f}"])
 
 
 if __name__ == "__main__":

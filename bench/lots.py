@@ -6,7 +6,8 @@ import tempfile
 from argparse import Namespace
 from pathlib import Path
 
-from solving import parser, solve, table_head, table_row
+from rig import data_path
+from solving import parser, seeds, solve, table_head, table_row
 
 PUBLISHED = [
     "mt06-lots",
@@ -25,15 +26,15 @@ GENERATED = {
 
 
 def published(arguments: Namespace) -> None:
+    instances = {name: data_path(arguments, f"shop/{name}.json") for name in PUBLISHED}
     table_head(["instance", "lower bound", "median", "each seed", "lots", "`paper` preset", "matched at"])
-    for name in PUBLISHED:
-        instance = arguments.data / "shop" / f"{name}.json"
-        runs = [solve(arguments, instance, seed) for seed in range(1, arguments.seeds + 1)]
+    for name, instance in instances.items():
+        runs = [solve(arguments, instance, seed) for seed in seeds(arguments)]
         paper = solve(arguments, instance, 1, "--preset=paper").objective
         median = statistics.median(run.objective for run in runs)
         matched_at = statistics.median(run.seconds_to(paper) for run in runs)
         each = ", ".join(f"{run.objective:.10g}" for run in runs)
-        lots = statistics.median(run.lots for run in runs)
+        lots = statistics.median(len(run.lots) for run in runs)
         figures = [f"{runs[0].lower_bound:.10g}", f"{median:.10g}", each, f"{lots:g}", f"{paper:.10g}"]
         table_row([name, *figures, f"{matched_at:.2f} s"])
 

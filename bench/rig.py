@@ -2,6 +2,7 @@
 
 import argparse
 import json
+import shutil
 import socket
 import subprocess
 import time
@@ -15,9 +16,25 @@ PATIENCE_SECONDS = 120
 def parser(description: str | None) -> argparse.ArgumentParser:
     """The options that all these scripts take."""
     options = argparse.ArgumentParser(description=description)
-    options.add_argument("--gyre", type=Path, default=Path("target/release/gyre"))
+    options.add_argument("--gyre", type=Path, default=Path("target/release/gyre"), help="the binary to run")
     options.add_argument("--data", type=Path, help="the folder of public instances")
     return options
+
+
+def data_path(arguments: argparse.Namespace, name: str) -> Path:
+    """A file or folder in the data folder. Ends the script if it is not there."""
+    remedy = "docs/benchmarks.md says what that folder holds"
+    if arguments.data is None:
+        raise SystemExit(f"give --data, a folder with {name}; {remedy}")
+    path = Path(arguments.data, name)
+    if not path.exists():
+        raise SystemExit(f"{arguments.data}, given as --data, has no {name}; {remedy}")
+    return path
+
+
+def need_program(program: Path | str, remedy: str) -> None:
+    if not shutil.which(program):
+        raise SystemExit(f"cannot run {program}; {remedy}")
 
 
 def until(what: str, condition: Callable[[], bool]) -> None:

@@ -1,15 +1,34 @@
-"""Runs a suite of best-known.csv on Gyre and on CP-SAT, one after the other, and prints the table."""
+"""Runs suites of best-known.csv on Gyre and on a peer, one after the other, and prints a table for each.
 
-import csv
+The peer is CP-SAT for shops in text form, and PyJobShop for those in JSON.
+"""
+
+import json
 import statistics
 import sys
+import tempfile
 from argparse import Namespace
 from dataclasses import dataclass
 from pathlib import Path
 
-from solving import Solved, parser, solve, table_head, table_row
+from best_known import Entry, entries
+from rig import data_path
+from solving import Solved, check, gap_percent, parser, seeds, solve, table_head, table_row
 
-# The better of these counts for CP-SAT. With 8 it runs its whole portfolio, also on fewer cores.
+# Each suite's time limit.
+SECONDS = {
+    "fjsp": 30,
+    "jsp": 30,
+    "large": 60,
+    "dues": 10,
+    "dues-large": 60,
+    "operators": 10,
+    "stages": 10,
+    "setups": 10,
+    "graphs": 10,
+}
+OTHER_SECONDS = 10
+# The better of these counts for the peer. With 8 CP-SAT runs its whole portfolio, also on fewer cores.
 PEER_WORKERS = (2, 8)
 
 
@@ -18,12 +37,12 @@ class Line:
     """One instance's results."""
 
     name: str
-    best_known: int
+    best_known: float
     runs: list[Solved]
-    peer: int | None
+    peer: float | None
 
-    def gap(self, makespan: float) -> float:
-        return 100 * (makespan - self.best_known) / self.best_known
+    def gap(self, objective: float) -> float:
+        return gap_percent(objective, self.best_known)
 
     @property
     def mean(self) -> float:
@@ -35,73 +54,89 @@ class Line:
         return statistics.median(run.seconds_to(goal) for run in self.runs)
 
 
-def chosen_rows(arguments: Namespace) -> list[dict[str, str]]:
-    with (arguments.data / "best-known.csv").open(newline="") as file:
-        rows = list(csv.DictReader(file))
-    chosen = []
-    for name in arguments.suite:
-        found = [row for row in rows if name in ("all", row["suite"], row["file"])]
-        if not found:
-            raise SystemExit(f"best-known.csv has no suite or file {name}")
-        chosen += found
-    return chosen
+def peer_of(file: str) -> str:
+    return "PyJobShop" if file.endswith(".json") else "CP-SAT"
 
 
-def measure(row: dict[str, str], arguments: Namespace) -> Line:
-    instance, best_known = arguments.data / row["file"], int(row["best_known"])
-    flags = [f"--target={best_known}"] if arguments.stop_at_best_known else []
-    runs = [solve(arguments, instance, seed, *flags) for seed in range(1, arguments.seeds + 1)]
-    peer = None
-    if not arguments.no_peer:
-        # OR-Tools is only needed from here on.
+def peer_objective(arguments: Namespace, instance: Path, workers: int) -> float | None:
+    # The peers are imported here, so that --no-peer works without them.
+    if peer_of(instance.name) == "CP-SAT":
         import cp_sat
 
-        found = [cp_sat.makespan(instance, arguments.seconds, workers) for workers in PEER_WORKERS]
-        peer = min((makespan for makespan in found if makespan is not None), default=None)
-    return Line(Path(row["file"]).stem, best_known, runs, peer)
+        return cp_sat.makespan(instance, arguments.seconds, workers)
+    import py_job_shop
+
+    plan = py_job_shop.plan(instance, arguments.seconds, workers)
+    if plan is None:
+        return None
+    # Checking the peer's plan shows that its model leaves out no rule.
+    with tempfile.TemporaryDirectory() as folder:
+        result = Path(folder, "peer.json")
+        result.write_text(json.dumps(plan))
+        check(arguments, instance, result)
+    return float(plan["objective"])
+
+
+def measure(entry: Entry, arguments: Namespace) -> Line:
+    instance = data_path(arguments, entry.file)
+    flags = [f"--target={entry.best_known}"] if arguments.stop_at_best_known else []
+    runs = [solve(arguments, instance, seed, *flags) for seed in seeds(arguments)]
+    found = [peer_objective(arguments, instance, workers) for workers in PEER_WORKERS if arguments.has_peer]
+    peer = min((objective for objective in found if objective is not None), default=None)
+    return Line(instance.stem, entry.best_known, runs, peer)
 
 
 def cells(line: Line, has_peer: bool) -> list[str]:
     found_at = statistics.median(run.seconds_to(run.objective) for run in line.runs)
-    own = [line.name, str(line.best_known), f"{round(line.mean, 1):.10g}", f"{line.gap(line.mean):.2f} %"]
+    own = [line.name, f"{line.best_known:.10g}", f"{round(line.mean, 1):.10g}"]
+    own += [f"{line.gap(line.mean):.2f} %", f"{max(run.lower_bound for run in line.runs):.10g}"]
     own += [f"{found_at:.2f} s", f"{max(run.wall_seconds for run in line.runs):.2f} s"]
     if not has_peer:
         return own
-    peer = ["none", ""] if line.peer is None else [str(line.peer), f"{line.gap(line.peer):.2f} %"]
-    return [*own, *peer, f"{line.seconds_to_peer():.2f} s"]
+    peer = ["none", ""] if line.peer is None else [f"{line.peer:.10g}", f"{line.gap(line.peer):.2f} %"]
+    matched_at = line.seconds_to_peer()
+    return [*own, *peer, "never" if matched_at == float("inf") else f"{matched_at:.2f} s"]
 
 
-def summarise(lines: list[Line], seconds: float, has_peer: bool) -> None:
-    print(f"\nGyre's mean gap: {statistics.mean(line.gap(line.mean) for line in lines):.2f} %")
-    if not has_peer:
-        return
+def compare(lines: list[Line], seconds: float, peer: str) -> None:
     gaps = [line.gap(line.peer) for line in lines if line.peer is not None]
     if gaps:
-        print(f"CP-SAT's mean gap, on the {len(gaps)} it scheduled: {statistics.mean(gaps):.2f} %")
+        print(f"{peer}'s mean gap, on the {len(gaps)} it scheduled: {statistics.mean(gaps):.2f} %")
     wins = sum(line.peer is None or line.mean <= line.peer for line in lines)
-    sooner = statistics.median(seconds / line.seconds_to_peer() for line in lines)
-    print(f"Gyre equals or beats CP-SAT on {wins} of {len(lines)},", end=" ")
-    print(f"and at the median reaches its final result {sooner:.0f} times sooner.")
+    print(f"Gyre equals or beats {peer} on {wins} of {len(lines)}.")
+    if sooner := statistics.median(seconds / line.seconds_to_peer() for line in lines):
+        print(f"At the median it reaches {peer}'s final result in 1/{sooner:.0f} of the time limit.")
+
+
+def run_table(name: str, suite: list[Entry], arguments: Namespace) -> list[str]:
+    """Returns the instances on which Gyre overran its time limit."""
+    seconds = arguments.seconds or SECONDS.get(suite[0].suite, OTHER_SECONDS)
+    arguments, peer = Namespace(**vars(arguments) | {"seconds": seconds}), peer_of(suite[0].file)
+    print(f"\n{name}, {seconds:g} s\n")
+    columns = ["instance", "best known", "Gyre", "gap", "lower bound", "found at", "command took"]
+    table_head(columns + ([peer, "gap", "Gyre matched it at"] if arguments.has_peer else []))
+    lines = []
+    for entry in suite:
+        lines.append(measure(entry, arguments))
+        table_row(cells(lines[-1], arguments.has_peer))
+    print(f"\nGyre's mean gap: {statistics.mean(line.gap(line.mean) for line in lines):.2f} %")
+    if arguments.has_peer:
+        compare(lines, seconds, peer)
+    sys.stdout.flush()
+    return [line.name for line in lines if any(run.wall_seconds > 1.05 * seconds + 1 for run in line.runs)]
 
 
 def main() -> None:
-    options = parser(__doc__)
-    options.add_argument("suite", nargs="+", help="fjsp, jsp, large, all, or a file such as jsp/ft10.txt")
-    options.add_argument("--no-peer", action="store_true", help="leave out CP-SAT")
+    options = parser(__doc__, seconds=None)
+    options.add_argument("suite", nargs="+", help=f"{', '.join(SECONDS)}, all, or a file: jsp/ft10.txt")
+    options.add_argument("--no-peer", dest="has_peer", action="store_false", help="run Gyre alone")
     options.add_argument("--stop-at-best-known", action="store_true", help="give it to Gyre as --target")
     arguments = options.parse_args()
-    has_peer = not arguments.no_peer
-    columns = ["instance", "best known", "Gyre", "gap", "found at", "command took"]
-    table_head(columns + (["CP-SAT", "gap", "Gyre matched it at"] if has_peer else []))
-    lines = []
-    for row in chosen_rows(arguments):
-        lines.append(measure(row, arguments))
-        table_row(cells(lines[-1], has_peer))
-    summarise(lines, arguments.seconds, has_peer)
-    allowed = 1.05 * arguments.seconds + 1
-    late = [line.name for line in lines if any(run.wall_seconds > allowed for run in line.runs)]
+    names = SECONDS if "all" in arguments.suite else arguments.suite
+    suites = {name: entries(arguments, name) for name in names}
+    late = [instance for name, suite in suites.items() for instance in run_table(name, suite, arguments)]
     if late:
-        sys.exit(f"took longer than {allowed:g} s: {', '.join(late)}")
+        sys.exit(f"overran the time limit by more than 5 % and a second: {', '.join(late)}")
 
 
 if __name__ == "__main__":

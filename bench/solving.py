@@ -2,6 +2,7 @@
 
 import argparse
 import json
+import math
 import os
 import subprocess
 import sys
@@ -9,15 +10,18 @@ import tempfile
 import time
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import rig
+
+EXIT_NO_PLAN = 2
 
 
 @dataclass
 class Solved:
     objective: float
     lower_bound: float
-    lots: int
+    lots: list[dict[str, Any]]
     history: list[tuple[float, float]]
     wall_seconds: float
     island_megabytes: float
@@ -27,9 +31,13 @@ class Solved:
         return next((at for at, value in self.history if value <= objective), float("inf"))
 
 
-def parser(description: str | None) -> argparse.ArgumentParser:
+class NoPlan(SystemExit):
+    """Gyre refused the shop or found no plan. It ends a script that does not expect that."""
+
+
+def parser(description: str | None, seconds: float | None = 30) -> argparse.ArgumentParser:
     options = rig.parser(description)
-    options.add_argument("--seconds", type=float, default=30, help="the time limit of each run")
+    options.add_argument("--seconds", type=float, default=seconds, help="the time limit of each run")
     options.add_argument("--seeds", type=int, default=1, help="Gyre runs seeds 1 to this")
     options.add_argument("--verify", type=Path, help="a second checker: SCRIPT INSTANCE RESULT.json")
     return options
@@ -48,8 +56,28 @@ def peak_megabytes_of_children(parent: int) -> float:
     return max(peaks)
 
 
+def output_of(*command: Path | str) -> str:
+    """What a command prints. Ends the script if it fails."""
+    words = [os.fspath(word) for word in command]
+    try:
+        done = subprocess.run(words, capture_output=True, text=True, check=False)
+    except OSError as error:
+        sys.exit(f"cannot run {words[0]}: {error.strerror}")
+    if done.returncode:
+        sys.exit(f"{' '.join(words)}:\n{done.stdout}{done.stderr}")
+    return done.stdout
+
+
+def check(arguments: argparse.Namespace, instance: Path, result: Path) -> None:
+    """Ends the script if a checker refuses the result."""
+    output_of(arguments.gyre, "check", instance, result)
+    if arguments.verify:
+        output_of(sys.executable, arguments.verify, instance, result)
+
+
 def solve(arguments: argparse.Namespace, instance: Path, seed: int, *flags: str) -> Solved:
     """Ends the script if the run fails or a checker refuses its result."""
+    rig.need_program(arguments.gyre, "start this script with bench/run, which builds it, or give --gyre")
     with tempfile.TemporaryDirectory() as folder:
         result, log = Path(folder, "result.json"), Path(folder, "log")
         settings = [f"--time-limit={arguments.seconds}s", f"--seed={seed}", f"--out={folder}", *flags]
@@ -64,15 +92,35 @@ def solve(arguments: argparse.Namespace, instance: Path, seed: int, *flags: str)
                 megabytes = max(megabytes, peak_megabytes_of_children(process.pid))
         wall_seconds = time.monotonic() - began
         if process.returncode:
-            sys.exit(f"{instance}:\n{log.read_text()}")
-        second = [[sys.executable, arguments.verify]] if arguments.verify else []
-        for checker in [[arguments.gyre, "check"], *second]:
-            subprocess.run(
-                [*map(os.fspath, checker), instance, result], stdout=subprocess.DEVNULL, check=True
-            )
+            failure = NoPlan if process.returncode == EXIT_NO_PLAN else SystemExit
+            raise failure(f"{instance}:\n{log.read_text()}")
+        check(arguments, instance, result)
         plan = json.loads(result.read_text())
     history = [(gain["seconds"], gain["objective"]) for gain in plan["run"]["history"]]
-    return Solved(plan["objective"], plan["lower_bound"], len(plan["lots"]), history, wall_seconds, megabytes)
+    return Solved(plan["objective"], plan["lower_bound"], plan["lots"], history, wall_seconds, megabytes)
+
+
+def objective_or_infinity(arguments: argparse.Namespace, instance: Path, seed: int) -> float:
+    """Infinite for a run without a plan, whose reason goes to the standard error."""
+    try:
+        return solve(arguments, instance, seed).objective
+    except NoPlan as reason:
+        print(f"{instance.name}, seed {seed}{str(reason).rpartition('error')[2]}", end="", file=sys.stderr)
+        return math.inf
+
+
+def seeds(arguments: argparse.Namespace) -> range:
+    return range(1, arguments.seeds + 1)
+
+
+def gap_percent(objective: float, reference: float) -> float:
+    if reference == 0:
+        return math.inf if objective > 0 else 0.0
+    return 100 * (objective - reference) / reference
+
+
+def objective_text(objective: float) -> str:
+    return "no plan" if objective == math.inf else f"{round(objective, 2):.10g}"
 
 
 def table_row(cells: list[str]) -> None:
