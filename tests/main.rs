@@ -14,3 +14,4 @@ mod rogue;
 mod security;
 mod solve;
 mod support;
+mod upgrade;

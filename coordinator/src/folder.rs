@@ -3,13 +3,13 @@
 use std::io::Write;
 use std::path::{Component, Path};
 
-use gyre_proto::v1::Individual;
 use gyre_shared::catalog::{FrontMember, Heading, Instance};
 use gyre_shared::report::Report;
+use gyre_shared::row;
 use gyre_shared::tables::{Table, to_xlsx};
-use gyre_shared::{BrokenRule, Score, row};
 use serde_json::{Value, json};
 
+use crate::plan::{VerifiedPlan, unusable};
 use crate::record::{IslandRecord, Migration, RunRecord};
 use crate::{Error, report};
 
@@ -25,25 +25,21 @@ pub(crate) fn writing_seconds(rows: usize, front: usize) -> f64 {
     0.04 + 3e-6 * rows as f64 + 1e-6 * (rows * front) as f64 + 1e-5 * workbook_rows as f64
 }
 
-fn unusable(rule: BrokenRule) -> Error {
-    Error::Internal(format!("the stored plan cannot be used: {rule}"))
-}
-
-pub(crate) fn report(instance: &dyn Instance, best: &Individual) -> Result<Report, Error> {
-    Ok(instance.plan(&best.genome).map_err(unusable)?.report())
+pub(crate) fn report(instance: &dyn Instance, best: &VerifiedPlan) -> Result<Report, Error> {
+    Ok(instance.plan(best.encoded()).map_err(unusable)?.report())
 }
 
 /// The files for a run whose `plans` are its best and then its front. result.json comes last.
 pub(crate) fn render(
     instance: &dyn Instance,
     record: &RunRecord,
-    plans: &[Individual],
+    plans: &[VerifiedPlan],
     migrations: &[Migration],
 ) -> Result<Vec<(String, Vec<u8>)>, Error> {
     // The islands have stopped, so a second core is free.
     let (result, others) = std::thread::scope(|scope| {
         let others = scope.spawn(|| {
-            let tables = instance.plan(&plans[0].genome).map_err(unusable)?.tables();
+            let tables = instance.plan(plans[0].encoded()).map_err(unusable)?.tables();
             spreadsheets(&tables)
         });
         (result_and_report(instance, record, plans), others.join())
@@ -76,16 +72,15 @@ fn spreadsheets(tables: &[Table]) -> Result<Vec<(String, Vec<u8>)>, Error> {
 fn result_and_report(
     instance: &dyn Instance,
     record: &RunRecord,
-    plans: &[Individual],
+    plans: &[VerifiedPlan],
 ) -> Result<[(String, Vec<u8>); 2], Error> {
-    let (plan, summary) = (instance.plan(&plans[0].genome).map_err(unusable)?, &record.summary);
+    let (plan, summary) = (instance.plan(plans[0].encoded()).map_err(unusable)?, &record.summary);
     let objective = summary.objective.unwrap_or_default();
     let heading = Heading { objective, lower_bound: summary.lower_bound, hypervolume: summary.hypervolume };
-    let scores: Vec<Score> = plans[1..].iter().map(Individual::claimed).collect();
-    let front: Vec<_> = scores
+    let criteria = &record.criteria;
+    let front: Vec<_> = plans[1..]
         .iter()
-        .zip(&plans[1..])
-        .map(|(score, plan)| FrontMember { score, genome: &plan.genome })
+        .map(|plan| FrontMember { score: &plan.score, criteria, plan: plan.encoded() })
         .collect();
     let result = plan.result_json(&heading, &front, &run_section(record)).map_err(unusable)?;
     Ok([("report.html".into(), report::render(record, &plan.report()).into_bytes()), (RESULT.into(), result)])

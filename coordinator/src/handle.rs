@@ -5,7 +5,6 @@ use std::sync::{Arc, Mutex, PoisonError, Weak};
 use std::time::Duration;
 
 use gyre_proto::Token;
-use gyre_proto::v1::Individual;
 use gyre_shared::Source;
 use gyre_shared::catalog::Catalog;
 use gyre_shared::report::Report;
@@ -17,9 +16,11 @@ use tokio::time::{MissedTickBehavior, interval, sleep, timeout};
 use crate::cargo::Cargo;
 use crate::error::unblock;
 use crate::hub::{Hub, KEPT_READY};
+use crate::plan::VerifiedPlan;
 use crate::record::{RunId, RunRecord, RunSummary, WorkerRecord};
 use crate::run::{Chore, Run, Stop};
 use crate::store::Store;
+use crate::upgrade::upgrade_plans;
 use crate::{Error, Submission, folder};
 
 const TICK: Duration = Duration::from_millis(20);
@@ -63,6 +64,7 @@ impl Coordinator {
     /// Opens the store and resumes its runs. It must be called inside a tokio runtime.
     pub fn open(catalog: Catalog, config: Config) -> Result<Self, Error> {
         let store = Store::open(config.state.as_deref())?;
+        upgrade_plans(&catalog, &store)?;
         let resumed = store.unfinished()?.into_iter().map(|snapshot| Run::new(snapshot, None));
         let resumed: Vec<Run> = resumed.collect::<Result<_, _>>()?;
         if !resumed.is_empty() {
@@ -228,7 +230,7 @@ impl Coordinator {
     async fn with_plans<T: Send + 'static>(
         &self,
         id: RunId,
-        work: impl FnOnce(&Store, &Cargo, &RunRecord, &[Individual]) -> Result<T, Error> + Send + 'static,
+        work: impl FnOnce(&Store, &Cargo, &RunRecord, &[VerifiedPlan]) -> Result<T, Error> + Send + 'static,
     ) -> Result<T, Error> {
         let (live, cargo) =
             (self.live(id, |run| (run.record(), run.plans())), self.with_hub(|hub| hub.cargo(id)));

@@ -8,10 +8,12 @@ mod error;
 mod handle;
 mod hub;
 mod panel;
+mod plan;
 mod run;
 mod service;
 mod store;
 mod submission;
+mod upgrade;
 
 #[doc(hidden)]
 pub mod batch;

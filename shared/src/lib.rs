@@ -23,6 +23,8 @@ pub mod pareto;
 pub mod report;
 #[doc(hidden)]
 pub mod settings;
+#[doc(hidden)]
+pub mod solution;
 pub mod source;
 pub mod tables;
 

@@ -127,6 +127,11 @@ impl<T> Archive<T> {
     pub fn members(&self) -> &[(Score, T)] {
         &self.members
     }
+
+    /// What the members carry beside their scores.
+    pub fn items_mut(&mut self) -> impl Iterator<Item = &mut T> {
+        self.members.iter_mut().map(|(_, item)| item)
+    }
 }
 
 #[cfg(test)]

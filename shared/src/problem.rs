@@ -100,13 +100,14 @@ pub trait Problem: Sized + Send + Sync + 'static {
     const FORMATS: &'static [&'static str] = &[];
     /// Built-in instances.
     const EXAMPLES: &'static [Example] = &[];
-    /// Raise this when the serialised form of [`Self::Genome`] changes.
+    /// Raise this when the serialised form of [`Self::Genome`] changes, or the solution that it stands for.
     const GENOME_VERSION: u8 = 1;
 
     /// A solution as the search sees it. It is serialised with postcard for migration and checkpoints.
     type Genome: Clone + Send + Sync + Serialize + DeserializeOwned;
     /// A solution as users see it: a struct whose fields become keys of result.json. When it is read
-    /// back, the other keys of that file are present and must be ignored.
+    /// back, the other keys of that file are present and must be ignored. The store keeps plans in this
+    /// form, so later versions must go on reading it.
     type Solution: Serialize + DeserializeOwned;
     /// Memory that operators reuse; `()` if they need none.
     type Scratch: Default + Send;
@@ -201,6 +202,16 @@ pub trait Problem: Sized + Send + Sync + 'static {
 
     /// The solution that a genome stands for.
     fn solution(&self, genome: &Self::Genome) -> Self::Solution;
+
+    /// The solution that a genome of an earlier [`Self::GENOME_VERSION`] stood for, given its postcard bytes,
+    /// or `None` to have it read as today's. Only the stores of Gyre 0.1.0 hold plans as genomes.
+    fn solution_of_old_genome(
+        &self,
+        _version: u8,
+        _genome: &[u8],
+    ) -> Option<Result<Self::Solution, BrokenRule>> {
+        None
+    }
 
     /// Recomputes a solution's objective from the rules, sharing no logic with the search.
     fn check(&self, solution: &Self::Solution) -> Result<f64, BrokenRule>;

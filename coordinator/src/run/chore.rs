@@ -82,6 +82,9 @@ impl Settlement {
         let moment = Moment { evaluations: record.summary.evaluations, generations };
         let audit =
             cargo.as_ref().map(|cargo| findings.absorb(&*cargo.instance, claims, moment)).unwrap_or_default();
+        if let Some(cargo) = cargo.as_ref().filter(|_| store.is_durable() && audit.has_changed) {
+            findings.make_durable(&*cargo.instance)?;
+        }
         let checking = began.elapsed();
         findings.stamp(record);
         record.rejected += audit.rejections.len() as u64;
@@ -91,7 +94,7 @@ impl Settlement {
             conclude(record, stop, conflict);
         }
         if store.is_durable() || stop.is_some() {
-            snapshot.plans = (audit.has_changed || stop.is_some()).then(|| findings.plans());
+            snapshot.plans = (audit.has_changed || !store.is_durable()).then(|| findings.plans());
         } else {
             // Nothing resumes from a store in memory.
             snapshot.checkpoints.clear();

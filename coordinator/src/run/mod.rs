@@ -14,7 +14,6 @@ use std::time::Instant;
 
 pub use chore::{Chore, Outcome};
 use findings::{Findings, Gain};
-use gyre_proto::v1::Individual;
 use gyre_shared::InputError;
 use gyre_shared::currents::Currents;
 use gyre_shared::settings::Settings;
@@ -27,6 +26,7 @@ use tokio::sync::watch;
 use traffic::Traffic;
 
 use crate::cargo::{Cargo, settings_of};
+use crate::plan::VerifiedPlan;
 use crate::record::{Health, IslandRecord, RunId, RunRecord, RunState, RunSummary};
 use crate::store::Snapshot;
 
@@ -59,6 +59,8 @@ pub struct Run {
     /// Absent while the run is far back in the queue, and after a restart.
     pub cargo: Option<Arc<Cargo>>,
     is_elastic: bool,
+    /// Whether an earlier coordinator began it, which may have been of another release.
+    is_resumed: bool,
     settings: Settings,
     /// The parts of the record that no other field holds.
     record: RunRecord,
@@ -90,6 +92,7 @@ impl Run {
             key: bookmark.key,
             cargo,
             is_elastic: bookmark.is_elastic,
+            is_resumed: record.summary.state == RunState::Running,
             seats,
             currents: bookmark.currents.unwrap_or_else(|| Currents::new(&settings)),
             traffic: Traffic::resumed(&mut record),
@@ -239,7 +242,7 @@ impl Run {
     }
 
     /// The best plan and then the front.
-    pub fn plans(&self) -> Vec<Individual> {
+    pub fn plans(&self) -> Vec<VerifiedPlan> {
         self.findings.plans()
     }
 

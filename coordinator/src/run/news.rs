@@ -13,6 +13,9 @@ use crate::record::{Failure, Health, Sample};
 const SAMPLES: (usize, usize) = (16, 256);
 const SAMPLES_IN_ALL: usize = 16_000;
 
+const LOST_CHECKPOINT: &str = "a checkpoint could not be read, as happens when a release changes the search; \
+                               its island began a new population, so the run cannot be repeated from its seed";
+
 impl Run {
     pub fn hear(&mut self, ticket: Ticket, news: News) {
         let island = ticket.island;
@@ -36,6 +39,9 @@ impl Run {
         }
         if let Some(parameters) = news.parameters.filter(|_| is_holder) {
             self.seats[island as usize].record.parameters = serde_json::from_str(&parameters).ok();
+        }
+        if news.has_lost_checkpoint && is_holder {
+            self.warn(LOST_CHECKPOINT.into());
         }
         if is_in_step {
             self.note_verdicts(island, &news.verdicts, &news.credits);

@@ -9,6 +9,7 @@ use gyre_shared::currents::Flow;
 use super::findings::Claims;
 use super::{Run, Stop, fresh_number};
 use crate::hub::Link;
+use crate::plan::Form;
 use crate::record::{Health, IslandRecord, RunState};
 
 const CHECKPOINT_SECONDS: f64 = 2.0;
@@ -86,15 +87,28 @@ impl Run {
         self.seats[island as usize].recall();
         self.seat(Ticket { run: self.key, island, lease: fresh_number() }, link);
         let (seat, seconds) = (&self.seats[island as usize], self.seconds());
-        let IslandRecord { search_seconds, wall_seconds, .. } = seat.record;
+        let IslandRecord { generations, evaluations, restarts, search_seconds, wall_seconds, .. } =
+            seat.record;
+        let earlier = v1::Status {
+            generations,
+            evaluations,
+            restarts,
+            search_seconds,
+            wall_seconds,
+            ..Default::default()
+        };
         seat.send(order::Body::Assignment(Assignment {
             run_id: self.id(),
             problem: cargo.instance.problem().into(),
             instance: Some(cargo.source.clone()),
             settings: self.settings.to_json(),
-            earlier: Some(v1::Status { search_seconds, wall_seconds, ..v1::Status::default() }),
+            earlier: Some(earlier),
             initial: cargo.initial.clone(),
             checkpoint: seat.checkpoint.clone(),
+            best: self.findings.best().filter(|_| self.is_resumed).and_then(|best| match &best.form {
+                Form::Solution(solution) => Some(solution.clone()),
+                Form::Genome(_) => None,
+            }),
             seconds_used: seconds,
             seconds_left: self.search_deadline().map(|deadline| (deadline - seconds).max(0.0)),
             status_seconds: STATUS_SECONDS.max(self.seats.len() as f64 / STATUS_RATE),

@@ -16,6 +16,7 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use crate::Error;
+use crate::plan::{Form, VerifiedPlan};
 use crate::record::{Migration, RunId, RunRecord, RunSummary};
 use crate::run::Bookmark;
 
@@ -25,7 +26,7 @@ pub struct Snapshot {
     pub record: RunRecord,
     pub bookmark: Bookmark,
     /// The best and then the front, if they have changed.
-    pub plans: Option<Vec<Individual>>,
+    pub plans: Option<Vec<VerifiedPlan>>,
     pub checkpoints: Vec<(u32, Bytes)>,
     /// Those since the last snapshot.
     pub migrations: Vec<Migration>,
@@ -130,10 +131,30 @@ impl Store {
         parse(&text)
     }
 
-    pub fn record_and_plans(&self, id: RunId) -> Result<(RunRecord, Vec<Individual>), Error> {
-        let query = "SELECT individual FROM plans WHERE run = ? ORDER BY place";
-        let blobs: Vec<Vec<u8>> = self.rows(query, [id.cast_signed()], |row| row.get(0))?;
-        Ok((self.record(id)?, blobs.into_iter().map(decode).collect::<Result<_, _>>()?))
+    pub fn record_and_plans(&self, id: RunId) -> Result<(RunRecord, Vec<VerifiedPlan>), Error> {
+        let query = "SELECT individual, solution FROM plans WHERE run = ? ORDER BY place";
+        let rows = self.rows(query, [id.cast_signed()], |row| Ok((row.get(0)?, row.get(1)?)))?;
+        let plan = |(individual, solution): (Vec<u8>, Option<Vec<u8>>)| {
+            let plan = VerifiedPlan::from(decode::<Individual>(individual)?);
+            Ok(VerifiedPlan {
+                form: solution.map_or(plan.form, |bytes| Form::Solution(bytes.into())),
+                ..plan
+            })
+        };
+        Ok((self.record(id)?, rows.into_iter().map(plan).collect::<Result<_, Error>>()?))
+    }
+
+    /// The runs whose plans an earlier release stored as genomes.
+    pub fn runs_with_genomes(&self) -> Result<Vec<RunId>, Error> {
+        let query = "SELECT DISTINCT run FROM plans WHERE solution IS NULL ORDER BY run";
+        self.rows(query, [], |row| row.get(0).map(i64::cast_unsigned))
+    }
+
+    pub fn replace_plans(&self, id: RunId, plans: &[VerifiedPlan]) -> Result<(), Error> {
+        let mut connection = self.connection();
+        let transaction = connection.transaction()?;
+        write_plans(&transaction, id.cast_signed(), plans)?;
+        Ok(transaction.commit()?)
     }
 
     /// The instance and the result to start from.
@@ -214,11 +235,7 @@ fn write(connection: &Connection, snapshot: &Snapshot) -> Result<(), Error> {
             id
         ])?;
     if let Some(plans) = &snapshot.plans {
-        connection.execute("DELETE FROM plans WHERE run = ?", [id])?;
-        let mut insert = connection.prepare_cached("INSERT INTO plans VALUES (?, ?, ?)")?;
-        for (place, plan) in (0..).zip(plans) {
-            insert.execute(params![id, place, plan.encode_to_vec()])?;
-        }
+        write_plans(connection, id, plans)?;
     }
     let mut insert = connection.prepare_cached("INSERT OR REPLACE INTO checkpoints VALUES (?, ?, ?)")?;
     for (island, state) in &snapshot.checkpoints {
@@ -230,6 +247,20 @@ fn write(connection: &Connection, snapshot: &Snapshot) -> Result<(), Error> {
     }
     if summary.state.is_over() {
         connection.execute("DELETE FROM checkpoints WHERE run = ?", [id])?;
+    }
+    Ok(())
+}
+
+fn write_plans(connection: &Connection, id: i64, plans: &[VerifiedPlan]) -> Result<(), Error> {
+    connection.execute("DELETE FROM plans WHERE run = ?", [id])?;
+    let mut insert = connection.prepare_cached("INSERT INTO plans VALUES (?, ?, ?, ?)")?;
+    for (place, VerifiedPlan { score, lineage, form }) in (0..).zip(plans) {
+        let (genome, solution) = match form {
+            Form::Genome(genome) => (genome.clone(), None),
+            Form::Solution(solution) => (Bytes::new(), Some(&solution[..])),
+        };
+        let individual = Individual { genome, score: Some(score.clone().into()), lineage: lineage.clone() };
+        insert.execute(params![id, place, individual.encode_to_vec(), solution])?;
     }
     Ok(())
 }

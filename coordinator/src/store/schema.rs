@@ -5,7 +5,9 @@ use rusqlite::Connection;
 use crate::Error;
 
 /// Each entry raises the schema's version by one. Entries are appended, and never changed once released.
-const MIGRATIONS: &[&str] = &["
+const MIGRATIONS: &[&str] = &[FIRST_TABLES, SOLUTIONS];
+
+const FIRST_TABLES: &str = "
     CREATE TABLE runs (
         id INTEGER PRIMARY KEY AUTOINCREMENT,
         request_key TEXT,
@@ -51,7 +53,11 @@ const MIGRATIONS: &[&str] = &["
         fault_count INTEGER NOT NULL,
         instance BLOB NOT NULL -- gyre.v1.Instance
     );
-"];
+";
+
+/// A plan is its solution, and its `individual` has only score and lineage. Plans from before this version
+/// have a genome instead, until the coordinator has upgraded them.
+const SOLUTIONS: &str = "ALTER TABLE plans ADD COLUMN solution BLOB;";
 
 /// Brings a store, empty or of an earlier release, to the current schema.
 pub(super) fn upgrade(connection: &mut Connection) -> Result<(), Error> {

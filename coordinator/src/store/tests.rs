@@ -7,8 +7,9 @@ fn added(store: &Store, key: &str) -> Snapshot {
     snapshot
 }
 
-fn plan(bytes: usize) -> Individual {
-    Individual { genome: vec![7; bytes].into(), ..Individual::default() }
+fn plan(bytes: usize) -> VerifiedPlan {
+    let form = Form::Solution(vec![7; bytes].into());
+    VerifiedPlan { score: gyre_shared::Score::new(7.0), lineage: vec![2, 1], form }
 }
 
 #[test]

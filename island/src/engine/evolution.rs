@@ -5,7 +5,7 @@ use std::sync::atomic::Ordering;
 
 use gyre_shared::migration::{Admission, Departure, Migrant, Replacement};
 use gyre_shared::pareto::Archive;
-use gyre_shared::{BrokenRule, Fault, Learners, Parameters, Problem, Score};
+use gyre_shared::{BrokenRule, Fault, Learners, Parameters, Problem, Score, solution};
 use serde::{Deserialize, Serialize};
 
 use super::breeding::{Birth, Nursery, Origin, Recipe};
@@ -349,5 +349,18 @@ impl<P: Problem> Evolver for Engine<P> {
 
     fn restore(&mut self, bytes: &[u8]) -> Result<(), BrokenRule> {
         self.load(bytes)
+    }
+
+    fn count_from(&mut self, counters: Counters) {
+        (self.ledger.counters, self.ledger.evaluations_before) = (counters, counters.evaluations);
+    }
+
+    fn start_from(&mut self, solution: &[u8]) -> Result<(), Fault> {
+        let earlier =
+            solution::decode::<P>(solution).map_err(|rule| Fault::new("", rule.0, "submit it again"))?;
+        let random = Stream::Child.open(&self.charter, 0);
+        self.adopted =
+            Some(self.nursery.with_work(random, 0, 0.0, |work| self.problem.adopt(&earlier, work)).0?);
+        Ok(())
     }
 }

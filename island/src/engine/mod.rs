@@ -117,6 +117,10 @@ pub trait Evolver: Send {
     fn checkpoint(&self) -> Vec<u8>;
     /// Continues from [`Self::checkpoint`]; on an error nothing has changed.
     fn restore(&mut self, bytes: &[u8]) -> Result<(), BrokenRule>;
+    /// Before the first step: takes over the work done by a forerunner whose checkpoint is lost.
+    fn count_from(&mut self, counters: Counters);
+    /// Before the first step: makes a solution from [`gyre_shared::solution::encode`] the first plan.
+    fn start_from(&mut self, solution: &[u8]) -> Result<(), Fault>;
 }
 
 type Founder = fn(&Source, &SearchOptions, Charter) -> Result<Box<dyn Evolver>, InputError>;

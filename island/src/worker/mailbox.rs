@@ -82,6 +82,7 @@ fn merge(old: &mut News, new: News) {
     update(&mut old.checkpoint, new.checkpoint);
     update(&mut old.epoch, new.epoch);
     update(&mut old.ending, new.ending);
+    old.has_lost_checkpoint |= new.has_lost_checkpoint;
     old.front.extend(new.front);
     old.verdicts.extend(new.verdicts);
     if old.credits.len() < BACKLOG {

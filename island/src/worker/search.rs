@@ -13,7 +13,7 @@ use gyre_shared::{Allowance, InputError, Source};
 
 use super::mailbox::Mailbox;
 use super::seconds;
-use crate::engine::{Charter, Engines, Evolver, Exhausted};
+use crate::engine::{Charter, Counters, Engines, Evolver, Exhausted};
 
 /// Each kind of bookkeeping waits this many times as long as it last took.
 const BOOKKEEPING_RATIO: u32 = 300;
@@ -68,6 +68,26 @@ impl Commission {
     }
 }
 
+/// Goes on from the island's checkpoint, or else from the run's best plan. Says whether a checkpoint was lost.
+fn resume(engine: &mut dyn Evolver, assignment: &mut Assignment) -> bool {
+    let (checkpoint, best) = (assignment.checkpoint.take(), assignment.best.take());
+    match checkpoint.as_ref().map(|bytes| engine.restore(bytes)) {
+        Some(Ok(())) => return false,
+        Some(Err(rule)) => {
+            tracing::warn!(%rule, "the checkpoint is unusable, so the island begins a new population");
+            let v1::Status { generations, evaluations, restarts, .. } =
+                assignment.earlier.clone().unwrap_or_default();
+            engine.count_from(Counters { generations, evaluations, restarts, stalled_generations: 0 });
+        }
+        None => {}
+    }
+    // The coordinator keeps that plan in any case, so a problem that cannot adopt it loses only time.
+    if let Some(Err(fault)) = best.map(|solution| engine.start_from(&solution)) {
+        tracing::warn!(cause = fault.cause, "the island cannot start from the run's best plan");
+    }
+    checkpoint.is_some()
+}
+
 struct Search {
     commission: Commission,
     engine: Box<dyn Evolver>,
@@ -106,17 +126,17 @@ impl Search {
         };
         let options = settings.search_options();
         let mut engine = commission.engines.found(&assignment.problem, &source, &options, charter)?;
-        if let Some(Err(rule)) = assignment.checkpoint.take().map(|bytes| engine.restore(&bytes)) {
-            // Starting afresh would quietly give another result.
-            assert!(!settings.is_deterministic(), "its checkpoint is unusable: {rule}");
-            tracing::warn!(%rule, "the checkpoint is unusable, so the island starts afresh");
-        }
+        let has_lost_checkpoint = resume(&mut *engine, assignment);
         if settings.is_deterministic() {
             // The coordinator heard of this front with the checkpoint; a second hearing could change its own.
             engine.take_front_news();
         }
         Ok(Self {
-            news: News { parameters: serde_json::to_string(engine.parameters()).ok(), ..News::default() },
+            news: News {
+                parameters: serde_json::to_string(engine.parameters()).ok(),
+                has_lost_checkpoint,
+                ..News::default()
+            },
             has_improved: true,
             next_checkpoint: started + seconds(assignment.checkpoint_seconds),
             next_status: started,

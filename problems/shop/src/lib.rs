@@ -6,6 +6,7 @@ pub mod document;
 mod examples;
 #[doc(hidden)]
 pub mod generate;
+mod genome_v1;
 mod lower;
 #[doc(hidden)]
 pub mod model;

@@ -157,6 +157,10 @@ impl Problem for Shop {
         }
     }
 
+    fn solution_of_old_genome(&self, version: u8, genome: &[u8]) -> Option<Result<Schedule, BrokenRule>> {
+        (version == 1).then(|| Ok(self.schedule_of(&crate::genome_v1::lots(&self.model, genome)?)))
+    }
+
     fn check(&self, schedule: &Schedule) -> Result<f64, BrokenRule> {
         self.check_schedule(schedule)
     }

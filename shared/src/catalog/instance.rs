@@ -5,6 +5,7 @@ use crate::report::Report;
 use crate::tables::Table;
 use crate::{
     Allowance, BrokenRule, Budget, Criterion, Fault, Parameters, Problem, Random, Score, Work, genome,
+    solution,
 };
 
 /// Why a genome from an island is not believed.
@@ -24,6 +25,24 @@ pub enum Rejection {
     /// The independent checker refuses its solution.
     #[error("{0}")]
     Broken(BrokenRule),
+}
+
+/// A verified plan as bytes.
+#[derive(Clone, Copy, Debug)]
+pub enum Encoded<'a> {
+    /// From [`genome::encode`] in this release.
+    Genome(&'a [u8]),
+    /// From [`solution::encode`] in any release.
+    Solution(&'a [u8]),
+}
+
+impl Encoded<'_> {
+    pub(super) fn solution<P: Problem>(self, problem: &P) -> Result<P::Solution, BrokenRule> {
+        match self {
+            Self::Genome(bytes) => Ok(problem.solution(&genome::decode(problem, bytes)?)),
+            Self::Solution(bytes) => solution::decode::<P>(bytes),
+        }
+    }
 }
 
 /// A [`Problem`] with its type erased.
@@ -50,8 +69,10 @@ pub trait Instance: Send + Sync {
     fn verify(&self, genome: &[u8], claimed: &Score) -> Result<f64, Rejection>;
     /// Recomputes the text of a result.json, and returns its objective.
     fn check_result(&self, result: &[u8]) -> Result<f64, CheckError>;
-    /// The solution of a verified genome.
-    fn plan(&self, genome: &[u8]) -> Result<Box<dyn Plan + '_>, BrokenRule>;
+    /// Decodes a verified plan.
+    fn plan(&self, encoded: Encoded<'_>) -> Result<Box<dyn Plan + '_>, BrokenRule>;
+    /// The encoded solution of a genome that Gyre 0.1.0 stored, if it still has the objective that it had.
+    fn upgrade(&self, genome: &[u8], objective: f64) -> Result<Vec<u8>, BrokenRule>;
 }
 
 /// A solution with its type erased.
@@ -63,6 +84,8 @@ pub trait Plan {
         front: &[FrontMember<'_>],
         run: &serde_json::Value,
     ) -> Result<Vec<u8>, BrokenRule>;
+    /// See [`solution::encode`].
+    fn encode(&self) -> Result<Vec<u8>, BrokenRule>;
     /// See [`Problem::solution_tables`].
     fn tables(&self) -> Vec<Table>;
     /// See [`Problem::report`].
@@ -124,9 +147,18 @@ impl<P: Problem> Instance for Erased<P> {
         result_file::check(&self.0, result)
     }
 
-    fn plan(&self, genome: &[u8]) -> Result<Box<dyn Plan + '_>, BrokenRule> {
-        let solution = self.0.solution(&genome::decode(&self.0, genome)?);
-        Ok(Box::new(Solved { problem: &self.0, solution }))
+    fn plan(&self, encoded: Encoded<'_>) -> Result<Box<dyn Plan + '_>, BrokenRule> {
+        Ok(Box::new(Solved { problem: &self.0, solution: encoded.solution(&self.0)? }))
+    }
+
+    fn upgrade(&self, genome: &[u8], objective: f64) -> Result<Vec<u8>, BrokenRule> {
+        let old =
+            genome.split_first().and_then(|(&version, body)| self.0.solution_of_old_genome(version, body));
+        let solution = old.unwrap_or_else(|| Encoded::Genome(genome).solution(&self.0))?;
+        match self.0.check(&solution)? {
+            checked if result_file::agree(checked, objective) => solution::encode::<P>(&solution),
+            checked => Err(BrokenRule(format!("its objective was {objective}, and would now be {checked}"))),
+        }
     }
 }
 
@@ -143,6 +175,10 @@ impl<P: Problem> Plan for Solved<'_, P> {
         run: &serde_json::Value,
     ) -> Result<Vec<u8>, BrokenRule> {
         result_file::write(self.problem, heading, &self.solution, front, run)
+    }
+
+    fn encode(&self) -> Result<Vec<u8>, BrokenRule> {
+        solution::encode::<P>(&self.solution)
     }
 
     fn tables(&self) -> Vec<Table> {

@@ -6,7 +6,7 @@ mod result_file;
 
 use std::sync::Arc;
 
-pub use instance::{Instance, Plan, Rejection};
+pub use instance::{Encoded, Instance, Plan, Rejection};
 pub use result_file::{CheckError, FrontMember, Heading};
 
 use serde::de::IgnoredAny;

@@ -4,8 +4,9 @@ use serde::{Deserialize, Serialize};
 use serde_json::error::Category;
 use serde_json::value::RawValue;
 
+use super::Encoded;
 use super::layout::RowPerLine;
-use crate::{BrokenRule, Fault, Problem, Score, genome};
+use crate::{BrokenRule, Criterion, Fault, Problem, Score};
 
 /// The version of result.json.
 const FORMAT: u64 = 1;
@@ -27,8 +28,10 @@ pub struct Heading {
 pub struct FrontMember<'a> {
     /// Its score.
     pub score: &'a Score,
-    /// Its genome.
-    pub genome: &'a [u8],
+    /// What the score's criteria are.
+    pub criteria: &'a [Criterion],
+    /// Its plan.
+    pub plan: Encoded<'a>,
 }
 
 /// Why a result does not pass `gyre check`.
@@ -85,13 +88,12 @@ pub(super) fn write<P: Problem>(
     front: &[FrontMember<'_>],
     run: &serde_json::Value,
 ) -> Result<Vec<u8>, BrokenRule> {
-    let criteria = problem.criteria();
     let alternative = |member: &FrontMember<'_>| {
-        let values = criteria.iter().zip(&member.score.criteria);
+        let values = member.criteria.iter().zip(&member.score.criteria);
         Ok(Alternative {
             objective: member.score.objective,
             criteria: values.map(|(criterion, &value)| (criterion.name.clone(), value.into())).collect(),
-            solution: problem.solution(&genome::decode(problem, member.genome)?),
+            solution: member.plan.solution(problem)?,
         })
     };
     let front = front.iter().map(alternative).collect::<Result<_, BrokenRule>>()?;

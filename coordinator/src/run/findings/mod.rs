@@ -3,11 +3,13 @@
 use std::time::Instant;
 
 use gyre_proto::v1::Individual;
-use gyre_shared::Score;
 use gyre_shared::catalog::{Instance, Rejection};
 use gyre_shared::pareto::{Archive, hypervolume};
+use gyre_shared::{Criterion, Score};
 use serde::{Deserialize, Serialize};
 
+use crate::Error;
+use crate::plan::VerifiedPlan;
 use crate::record::{Failure, FrontPoint, Improvement, RunRecord, RunSummary};
 
 /// The most plans on a run's front.
@@ -75,10 +77,12 @@ pub struct Audit {
 
 #[derive(Clone)]
 pub struct Findings {
-    best: Option<Individual>,
+    best: Option<VerifiedPlan>,
     /// The best claim that breaks a rule, kept to explain a failure.
     least_bad: Option<Claim>,
-    front: Archive<Individual>,
+    front: Archive<VerifiedPlan>,
+    /// As they were when the run began, so that its hypervolumes stay comparable.
+    criteria: Vec<Criterion>,
     hypervolume: Option<f64>,
     history: Vec<Improvement>,
     revision: u64,
@@ -87,13 +91,22 @@ pub struct Findings {
 
 impl Findings {
     /// Takes its parts out of a record.
-    pub fn resumed(record: &mut RunRecord, plans: Vec<Individual>, gain: Gain) -> Self {
+    pub fn resumed(record: &mut RunRecord, plans: Vec<VerifiedPlan>, gain: Gain) -> Self {
         let (mut plans, mut front) = (plans.into_iter(), Archive::new(FRONT_SIZE));
         let best = plans.next();
-        plans.for_each(|plan| _ = front.offer(plan.claimed(), plan));
+        plans.for_each(|plan| _ = front.offer(plan.score.clone(), plan));
         let RunSummary { hypervolume, revision, .. } = record.summary;
         let history = std::mem::take(&mut record.history);
-        Self { best, least_bad: None, front, hypervolume, history, revision, gain }
+        Self {
+            best,
+            least_bad: None,
+            front,
+            criteria: record.criteria.clone(),
+            hypervolume,
+            history,
+            revision,
+            gain,
+        }
     }
 
     /// The checker's objective for the best plan.
@@ -109,8 +122,17 @@ impl Findings {
         self.front.members().len()
     }
 
-    pub fn plans(&self) -> Vec<Individual> {
+    pub fn plans(&self) -> Vec<VerifiedPlan> {
         self.best.iter().chain(self.front.members().iter().map(|(_, plan)| plan)).cloned().collect()
+    }
+
+    pub fn best(&self) -> Option<&VerifiedPlan> {
+        self.best.as_ref()
+    }
+
+    /// See [`VerifiedPlan::make_durable`].
+    pub fn make_durable(&mut self, instance: &dyn Instance) -> Result<(), Error> {
+        self.best.iter_mut().chain(self.front.items_mut()).try_for_each(|plan| plan.make_durable(instance))
     }
 
     pub fn would_change(&self, score: &Score) -> bool {
@@ -119,7 +141,7 @@ impl Findings {
 
     fn is_best(&self, score: &Score) -> bool {
         let least_bad = || self.least_bad.as_ref().map(|claim| claim.score.clone());
-        self.best.as_ref().map(Individual::claimed).or_else(least_bad).is_none_or(|best| *score < best)
+        self.best.as_ref().map(|best| best.score.clone()).or_else(least_bad).is_none_or(|best| *score < best)
     }
 
     /// Verifies claims, the most promising first so that the others need no check, and keeps what holds.
@@ -144,10 +166,10 @@ impl Findings {
             if self.is_best(&claim.score) {
                 self.note_level(&claim, &moment);
                 (self.best, self.least_bad, objective) =
-                    (Some(claim.individual.clone()), None, Some(checked));
+                    (Some(claim.individual.clone().into()), None, Some(checked));
             }
             if !claim.score.criteria.is_empty() {
-                self.front.offer(claim.score, claim.individual);
+                self.front.offer(claim.score, claim.individual.into());
             }
             finder.get_or_insert((claim.island, claim.seconds));
         }
@@ -155,7 +177,6 @@ impl Findings {
             audit.has_changed = true;
             let evaluations = moment.evaluations;
             self.note_change(
-                instance,
                 Improvement { seconds, objective, evaluations, island, hypervolume: None },
                 moment,
             );
@@ -172,11 +193,11 @@ impl Findings {
         }
     }
 
-    fn note_change(&mut self, instance: &dyn Instance, mut step: Improvement, moment: Moment) {
+    fn note_change(&mut self, mut step: Improvement, moment: Moment) {
         self.revision += 1;
         if self.front_size() > 0 {
             let scores = self.front.members().iter().map(|(score, _)| score);
-            self.hypervolume = Some(hypervolume(scores, &instance.criteria()));
+            self.hypervolume = Some(hypervolume(scores, &self.criteria));
         }
         let last = self.history.last();
         step.hypervolume = self.hypervolume;

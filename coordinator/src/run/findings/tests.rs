@@ -66,7 +66,8 @@ fn claim(point: [u8; 2], boast: [u8; 2]) -> Claim {
 }
 
 fn absorbed(claims: Vec<Claim>) -> (Findings, Audit) {
-    let mut findings = Findings::resumed(&mut RunRecord::default(), Vec::new(), Gain::default());
+    let mut record = RunRecord { criteria: Corner.criteria(), ..RunRecord::default() };
+    let mut findings = Findings::resumed(&mut record, Vec::new(), Gain::default());
     let audit = findings.absorb(&*corner(), claims, Moment { evaluations: 0, generations: Vec::new() });
     (findings, audit)
 }

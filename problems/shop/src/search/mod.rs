@@ -13,6 +13,7 @@ use gyre_shared::{Allowance, BrokenRule, Criterion, Parameters, Preset, Score, W
 use serde::{Deserialize, Serialize};
 
 use self::graph::{GraphShop, Sequence};
+pub(crate) use self::lots::calendar;
 use self::lots::{Annealer, Decoder, LotList, Plant};
 use self::paper::{Chromosomes, Layout};
 use crate::model::{Lot, Model, Ticks};

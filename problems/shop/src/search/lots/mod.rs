@@ -2,7 +2,7 @@
 
 mod adopt;
 mod anneal;
-mod calendar;
+pub(crate) mod calendar;
 mod choice;
 mod construct;
 mod critical;
