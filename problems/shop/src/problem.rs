@@ -9,6 +9,7 @@ use gyre_shared::{
 use serde::{Deserialize, Serialize};
 
 use crate::model::Lot;
+use crate::search::bound::lagrangian_bound;
 use crate::search::{Encoding, Scratch, Search};
 use crate::{Schedule, Shop, examples, read};
 
@@ -93,7 +94,8 @@ impl Problem for Shop {
     }
 
     fn lower_bound(&self) -> Option<f64> {
-        Some(self.search().lower_bound())
+        let in_units = || lagrangian_bound(&self.model) / self.model.ticks_per_unit as f64;
+        Some(*self.lower_bound.get_or_init(in_units))
     }
 
     fn criteria(&self) -> Vec<Criterion> {

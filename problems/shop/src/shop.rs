@@ -27,12 +27,14 @@ pub struct Shop {
     pub(crate) preset: Preset,
     /// Built when first used, as commands that only read or check need none.
     pub(crate) search: OnceLock<Search>,
+    /// In the user's units. Islands never ask for it.
+    pub(crate) lower_bound: OnceLock<f64>,
 }
 
 impl Shop {
     pub(crate) fn from_model(model: Model) -> Self {
-        let (preset, search) = Default::default();
-        Self { model: Arc::new(model), start: None, time_unit: None, document: None, preset, search }
+        let (start, time_unit, document, preset, search, lower_bound) = Default::default();
+        Self { model: Arc::new(model), start, time_unit, document, preset, search, lower_bound }
     }
 
     /// Validates a document, and reports all its flaws at once.

@@ -1,6 +1,6 @@
 //! The shop's searches, and the choice among them.
 
-mod bound;
+pub(crate) mod bound;
 mod graph;
 mod lots;
 mod paper;
@@ -68,10 +68,6 @@ impl Search {
 
     fn bound(&self) -> f64 {
         *self.bound.get_or_init(|| bound::lower_bound(&self.model))
-    }
-
-    pub fn lower_bound(&self) -> f64 {
-        self.bound() / self.model.ticks_per_unit as f64
     }
 
     pub fn criteria(&self) -> Vec<Criterion> {
