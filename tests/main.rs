@@ -8,6 +8,8 @@ mod convert;
 mod determinism;
 mod experiment;
 mod faults;
+mod imports;
+mod library;
 mod panel;
 mod queue;
 mod rogue;

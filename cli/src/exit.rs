@@ -3,7 +3,7 @@
 use std::io::Write;
 use std::process::ExitCode;
 
-use gyre_coordinator::record::Failure;
+use gyre_client::Failure;
 use gyre_shared::InputError;
 
 /// Bad input that is no [`InputError`], since it belongs to no place in a file.
@@ -20,7 +20,7 @@ pub fn conclude(outcome: anyhow::Result<()>) -> ExitCode {
     let Err(error) = outcome else { return ExitCode::SUCCESS };
     note(format_args!("error: {error:#}"));
     let is_bad_input = error.chain().any(|cause| {
-        use gyre_coordinator::Error::{Input, NotFound};
+        use gyre_client::Error::{Input, NotFound};
         cause.is::<InputError>()
             || cause.is::<BadInput>()
             || matches!(cause.downcast_ref(), Some(Input(_) | NotFound(_)))

@@ -2,6 +2,7 @@
 //!
 //! This crate is the `gyre` command. To make a binary that also solves a problem of your own, implement
 //! [`gyre_shared::Problem`] for it and let `main` return `App::new().with::<YourProblem>().run()`.
+//! To solve from inside a program of your own, use [`gyre_client`].
 
 mod commands;
 mod exit;
@@ -17,9 +18,8 @@ use std::time::Instant;
 
 use clap::Parser;
 use commands::Command;
-use gyre_island::engine::Engines;
+use gyre_client::Problems;
 use gyre_shared::Problem;
-use gyre_shared::catalog::Catalog;
 
 #[derive(Parser)]
 #[command(name = "gyre", version, about, max_term_width = 110)]
@@ -34,8 +34,7 @@ struct CommandLine {
 /// The `gyre` command, with the problems that it can solve.
 #[derive(Debug)]
 pub struct App {
-    catalog: Catalog,
-    engines: Engines,
+    problems: Problems,
     /// Time limits count from here.
     started: Instant,
 }
@@ -43,20 +42,13 @@ pub struct App {
 impl App {
     /// The command with Gyre's own problems.
     pub fn new() -> Self {
-        Self { catalog: Catalog::default(), engines: Engines::default(), started: Instant::now() }
-            .with::<gyre_shop::Shop>()
-            .with::<gyre_cells::Cells>()
-            .with::<gyre_lines::Lines>()
-            .with::<gyre_loading::Loading>()
-            .with::<gyre_cars::Cars>()
+        Self { started: Instant::now(), problems: Problems::builtin() }
     }
 
     /// Adds a problem, in place of any of the same name.
     #[must_use]
-    pub fn with<P: Problem>(mut self) -> Self {
-        self.catalog.add::<P>();
-        self.engines.add::<P>();
-        self
+    pub fn with<P: Problem>(self) -> Self {
+        Self { problems: self.problems.with::<P>(), ..self }
     }
 
     /// Does what the process's arguments ask. Islands are started as copies of this process, so `main`
@@ -64,13 +56,13 @@ impl App {
     pub fn run(self) -> ExitCode {
         let CommandLine { command, logging } = CommandLine::parse();
         logging.start(command.is_service());
-        // An island's network thread has little to do, and many islands may share a machine.
-        let mut builder = match command {
-            Command::Island(_) => tokio::runtime::Builder::new_current_thread(),
-            _ => tokio::runtime::Builder::new_multi_thread(),
+        // An island's network thread has little to do, and a `Solver` brings its own.
+        let mut builder = match command.hosts_a_coordinator() {
+            true => tokio::runtime::Builder::new_multi_thread(),
+            false => tokio::runtime::Builder::new_current_thread(),
         };
         let outcome = builder.worker_threads(options::cores().min(4)).enable_all().build().map(|runtime| {
-            let outcome = runtime.block_on(command.run(&self, &logging));
+            let outcome = runtime.block_on(command.run(&self.problems, self.started, &logging));
             runtime.shutdown_background();
             outcome
         });

@@ -3,8 +3,9 @@
 use std::io::{IsTerminal, stderr};
 use std::time::{Duration, Instant};
 
-use gyre_coordinator::record::RunSummary;
+use gyre_client::{Run, RunSummary};
 use indicatif::{ProgressBar, ProgressStyle};
+use tokio::sync::mpsc;
 
 use crate::exit::note;
 
@@ -12,19 +13,31 @@ use crate::exit::note;
 const PAUSES: (Duration, Duration) = (Duration::from_millis(250), Duration::from_secs(10));
 const BAR_STEPS: u64 = 1000;
 
-pub struct Progress {
+/// Shows a run's progress until it is over, or until the future is dropped.
+pub async fn follow(run: &Run) -> Result<RunSummary, gyre_client::Error> {
+    let (mut watch, (sender, mut summaries)) = (run.watch(), mpsc::unbounded_channel());
+    tokio::task::spawn_blocking(move || watch.all(|summary| sender.send(summary).is_ok()));
+    let (mut progress, mut last) = (Progress::new(), RunSummary::default());
+    while let Some(summary) = summaries.recv().await {
+        last = summary?;
+        progress.show(&last);
+    }
+    Ok(last)
+}
+
+struct Progress {
     bar: Option<ProgressBar>,
     last_line: Instant,
     shown: RunSummary,
 }
 
 impl Progress {
-    pub fn new() -> Self {
+    fn new() -> Self {
         let bar = Some(ProgressBar::new(BAR_STEPS)).filter(|bar| stderr().is_terminal() && !bar.is_hidden());
         Self { bar, last_line: Instant::now(), shown: RunSummary::default() }
     }
 
-    pub fn show(&mut self, run: &RunSummary) {
+    fn show(&mut self, run: &RunSummary) {
         if let Some(bar) = &self.bar {
             let template = if run.progress.is_some() {
                 "{bar:16.cyan/blue} {wide_msg}"

@@ -2,8 +2,7 @@
 
 use std::path::Path;
 
-use gyre_coordinator::record::RunSummary;
-use gyre_coordinator::{Cluster, folder};
+use gyre_client::{Run, RunResult, RunSummary, folder};
 use gyre_shared::InputError;
 
 use crate::exit::{error_of, note, say};
@@ -31,18 +30,14 @@ pub fn check_out(out: &Path, instance: &Path) -> Result<(), InputError> {
 }
 
 /// Writes the best plan so far, but never over the `instance`, and prints the summary.
-pub async fn deliver(
-    cluster: &Cluster,
-    run: &RunSummary,
-    out: &Path,
-    instance: Option<&Path>,
-) -> anyhow::Result<()> {
+pub fn deliver(run: &Run, summary: &RunSummary, out: &Path, instance: Option<&Path>) -> anyhow::Result<()> {
     if let Some(failure) =
-        run.failure.clone().filter(|failure| failure.is_bad_input || run.objective.is_none())
+        summary.failure.clone().filter(|failure| failure.is_bad_input || summary.objective.is_none())
     {
         return Err(error_of(failure));
     }
-    let mut files = cluster.files(run.id).await?;
+    let result = run.result()?;
+    let (written, mut files) = (as_written(summary, &result)?, result.into_files());
     for (name, _) in
         files.iter_mut().filter(|(name, _)| instance.is_some_and(|path| is_same(&out.join(name), path)))
     {
@@ -51,22 +46,20 @@ pub async fn deliver(
     }
     folder::write(out, &files)?;
     let names: Vec<&str> = files.iter().rev().map(|(name, _)| name.as_str()).collect();
-    run.warnings.iter().for_each(|warning| note(format_args!("warning: {warning}")));
+    summary.warnings.iter().for_each(|warning| note(format_args!("warning: {warning}")));
     warn_of_missing_workbook(out, &files);
-    summarise(&as_written(run, &files));
+    summarise(&written);
     say(format_args!("Wrote        {}: {}", out.display(), names.join(", ")));
-    run.failure.clone().map_or(Ok(()), |failure| Err(error_of(failure)))
+    summary.failure.clone().map_or(Ok(()), |failure| Err(error_of(failure)))
 }
 
 /// A run under way may have found a better plan between its summary and its files.
-fn as_written(run: &RunSummary, files: &[(String, Vec<u8>)]) -> RunSummary {
-    let result = files.last().filter(|_| !run.state.is_over());
-    match result.and_then(|(_, json)| serde_json::from_slice::<RunSummary>(json).ok()) {
-        Some(RunSummary { objective, hypervolume, .. }) => {
-            RunSummary { objective, hypervolume, ..run.clone() }
-        }
-        None => run.clone(),
+fn as_written(summary: &RunSummary, result: &RunResult) -> anyhow::Result<RunSummary> {
+    let mut written = summary.clone();
+    if !summary.state.is_over() {
+        (written.objective, written.hypervolume) = (Some(result.objective()?), result.hypervolume()?);
     }
+    Ok(written)
 }
 
 /// The first file is the plan's main table, after which the workbook is named.

@@ -3,43 +3,38 @@
 use std::time::Duration;
 
 use anyhow::{anyhow, bail};
-use gyre_coordinator::batch::{Campaign, Progress, Request, Study};
-use gyre_shared::InputError;
+use gyre_client::batch::{Campaign, CampaignSpec, Progress, Study};
+use gyre_client::cluster::{Cluster, WorkerKind};
 use indicatif::{ProgressBar, ProgressStyle};
 
-use crate::App;
-use crate::commands::MOST_LOCAL_ISLANDS;
 use crate::exit::{BadInput, harmless, note, say};
-use crate::options::{ClusterOptions, cores};
+use crate::options::{DialOptions, cores};
 use crate::signals::interruption;
+use gyre_client::Problems;
 
 /// How long an interrupted command tries to cancel its runs on a coordinator that may be gone.
 const WITHDRAWAL: Duration = Duration::from_secs(5);
 const BAR: &str = "{bar:24.cyan/blue} {pos}/{len} runs, {eta} left  {wide_msg}";
 
 pub async fn conduct(
-    app: &App,
+    problems: &Problems,
     study: &impl Study,
-    request: Request,
-    options: &ClusterOptions,
+    spec: CampaignSpec,
+    options: &DialOptions,
 ) -> anyhow::Result<()> {
-    let threads = request.variants.iter().filter_map(|variant| variant.settings.threads).fold(1, u32::max);
+    let threads = spec.variants.iter().filter_map(|variant| variant.settings.threads).fold(1, u32::max);
     let local = (cores() as u32 / threads).max(1);
-    let remote = options.is_remote().then(|| options.connect()).transpose()?;
+    let remote = if options.is_remote() { Some(Cluster::remote(&options.dial()?)?) } else { None };
     let workers = match &remote {
         Some(cluster) => cluster.workers().await? as u32,
         None => 0,
     };
-    let out = request.out.clone();
-    let mut campaign = Campaign::open(request, if workers > 0 { workers } else { local })?;
-    let cluster = match (remote, campaign.local_workers(local)) {
-        (Some(cluster), _) => cluster,
-        (None, workers) if workers <= MOST_LOCAL_ISLANDS => {
-            options.open(&app.catalog, workers as usize).await?
-        }
-        (None, _) => {
-            let cause = format!("one machine runs up to {MOST_LOCAL_ISLANDS} islands");
-            bail!(InputError::at("settings", "islands", cause, "ask for fewer, or use --coordinator"));
+    let out = spec.out.clone();
+    let mut campaign = Campaign::open(spec, if workers > 0 { workers } else { local })?;
+    let cluster = match remote {
+        Some(cluster) => cluster,
+        None => {
+            Cluster::local(problems, campaign.local_workers(local) as usize, WorkerKind::Processes).await?
         }
     };
     note(campaign.introduction());

@@ -4,8 +4,9 @@ use gyre_shared::InputError;
 
 use crate::record::RunId;
 
-/// Why a call on a coordinator failed.
+/// Why a call failed.
 #[derive(Clone, Debug, thiserror::Error)]
+#[non_exhaustive]
 pub enum Error {
     /// The instance or the settings are at fault. The command exits with status 2.
     #[error(transparent)]
@@ -46,7 +47,7 @@ impl From<rusqlite::Error> for Error {
 }
 
 /// Runs slow work off the threads that serve the network.
-pub(crate) async fn unblock<T: Send + 'static>(
+pub async fn unblock<T: Send + 'static>(
     work: impl FnOnce() -> Result<T, Error> + Send + 'static,
 ) -> Result<T, Error> {
     let outcome = tokio::task::spawn_blocking(work).await;

@@ -1,40 +1,35 @@
-//! Gyre's server: run queue, migration, store, batches, experiments and panel.
+//! Gyre's server: gRPC services, run queue, migration and store.
 //!
-//! This crate serves `gyre-cli`. Its items may change in any release.
+//! This crate serves Gyre's own. Its items may change in any release, except as `gyre-client` exports them.
 
-mod cargo;
-mod cluster;
+mod dispatcher;
 mod error;
-mod handle;
-mod hub;
-mod panel;
+mod input;
+mod metrics;
 mod plan;
+mod results;
 mod run;
+mod scheduler;
+mod server;
 mod service;
+mod snapshot;
 mod store;
 mod submission;
 mod upgrade;
 
 #[doc(hidden)]
-pub mod batch;
-#[doc(hidden)]
-pub mod experiment;
-#[doc(hidden)]
-pub mod folder;
-#[doc(hidden)]
-pub mod http;
-#[doc(hidden)]
 pub mod record;
-#[doc(hidden)]
-pub mod report;
-#[doc(hidden)]
-pub mod topology;
 
+pub use error::Error;
+pub use record::{Failure, RunId, RunState, RunSummary};
 #[doc(hidden)]
 pub use {
-    cluster::{Cluster, Processes},
-    error::Error,
-    handle::{Config, Coordinator},
-    service::Tls,
+    error::unblock,
+    metrics::{Metrics, Totals},
+    plan::{VerifiedPlan, unusable},
+    results::{Files, RESULT, ResultWriter, Results},
+    server::{Config, Coordinator},
+    service::{FAULTS, Tls, bearer},
+    store::{Scenario, ScenarioDraft, ScenarioId, Scenarios},
     submission::Submission,
 };

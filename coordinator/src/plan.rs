@@ -5,15 +5,16 @@ use gyre_proto::v1::Individual;
 use gyre_shared::catalog::{Encoded, Instance};
 use gyre_shared::{BrokenRule, Score};
 
-use crate::Error;
+use crate::error::Error;
 
 /// A run's best plan, or a member of its front.
 #[derive(Clone, Debug, PartialEq)]
 pub struct VerifiedPlan {
+    /// Its score.
     pub score: Score,
     /// The islands through which it descended, oldest first.
     pub lineage: Vec<u32>,
-    pub form: Form,
+    pub(crate) form: Form,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -35,6 +36,7 @@ impl From<Individual> for VerifiedPlan {
 }
 
 impl VerifiedPlan {
+    /// Its bytes, for [`Instance::plan`].
     pub fn encoded(&self) -> Encoded<'_> {
         match &self.form {
             Form::Genome(bytes) => Encoded::Genome(bytes),
@@ -43,7 +45,7 @@ impl VerifiedPlan {
     }
 
     /// Replaces a genome with its solution, which any later release can read.
-    pub fn make_durable(&mut self, instance: &dyn Instance) -> Result<(), Error> {
+    pub(crate) fn make_durable(&mut self, instance: &dyn Instance) -> Result<(), Error> {
         if let Form::Genome(_) = self.form {
             let solution = instance.plan(self.encoded()).and_then(|plan| plan.encode()).map_err(unusable)?;
             self.form = Form::Solution(solution.into());
@@ -52,6 +54,7 @@ impl VerifiedPlan {
     }
 }
 
+/// The error for a plan that cannot be decoded.
 pub fn unusable(rule: BrokenRule) -> Error {
     Error::Internal(format!("the stored plan cannot be used: {rule}"))
 }

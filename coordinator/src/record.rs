@@ -13,6 +13,7 @@ pub type RunId = u64;
 /// Where a run is in its life.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
 pub enum RunState {
     /// It waits for islands.
     #[default]
@@ -59,6 +60,7 @@ pub struct Failure {
 /// A run in one line: what lists and progress displays show.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
+#[non_exhaustive]
 pub struct RunSummary {
     /// The run's number.
     pub id: RunId,
@@ -111,6 +113,16 @@ pub struct RunSummary {
 }
 
 impl RunSummary {
+    /// A run that could not start because of its input.
+    #[doc(hidden)]
+    pub fn refused(message: String) -> Self {
+        Self {
+            state: RunState::Failed,
+            failure: Some(Failure { message, is_bad_input: true }),
+            ..Self::default()
+        }
+    }
+
     /// How far the objective is above the lower bound, in percent of the bound.
     pub fn gap_percent(&self) -> Option<f64> {
         let (objective, bound) = self.objective.zip(self.lower_bound)?;
@@ -282,6 +294,11 @@ pub struct WorkerRecord {
     pub threads: u32,
     /// The run that it works on.
     pub run: Option<RunId>,
+}
+
+/// The value, or 0 in place of one that JSON, in which records are stored, cannot hold.
+pub(crate) fn finite(value: f64) -> f64 {
+    if value.is_finite() { value } else { 0.0 }
 }
 
 #[cfg(test)]

@@ -7,10 +7,9 @@ use gyre_shared::catalog::Catalog;
 use gyre_shared::settings::Settings;
 use gyre_shared::{InputError, Source};
 
-use crate::cargo::Cargo;
+use crate::input::RunInput;
 use crate::record::{RunRecord, RunSummary};
-use crate::run::Bookmark;
-use crate::store::Snapshot;
+use crate::snapshot::{ResumeState, Snapshot};
 
 /// The most bytes of an instance and its initial result, which leaves half a message for a checkpoint.
 const INPUT_LIMIT: usize = MESSAGE_LIMIT / 2;
@@ -38,7 +37,8 @@ impl Submission {
         Self { source, settings, initial: None, group: String::new(), key: None, spent: Duration::ZERO }
     }
 
-    pub(crate) fn check_size(&self) -> Result<(), InputError> {
+    /// Refuses an input that no message could carry.
+    pub fn check_size(&self) -> Result<(), InputError> {
         let files = self.source.files.iter().map(|file| file.bytes.len());
         let bytes = files.sum::<usize>() + self.initial.as_ref().map_or(0, Vec::len);
         if bytes <= INPUT_LIMIT {
@@ -49,16 +49,16 @@ impl Submission {
     }
 
     /// Finds everything that an island would refuse, and gives the run's first snapshot.
-    pub(crate) fn examine(self, catalog: &Catalog) -> Result<(Snapshot, Cargo), InputError> {
+    pub(crate) fn examine(self, catalog: &Catalog) -> Result<(Snapshot, RunInput), InputError> {
         self.check_size()?;
         let (began, mut source) = (Instant::now(), self.source);
         let is_elastic = self.settings.islands.is_none() && !self.settings.is_deterministic();
         let bad_settings = |faults| InputError::new("settings", faults);
         let settings = self.settings.portable().resolved(1).map_err(bad_settings)?;
         source.format = source.format.or(settings.format.clone());
-        let cargo = Cargo::read(catalog, source, self.initial.map(Into::into), &settings)?;
-        let instance = &cargo.instance;
-        if let Some(initial) = &cargo.initial {
+        let input = RunInput::read(catalog, source, self.initial.map(Into::into), &settings)?;
+        let instance = &input.instance;
+        if let Some(initial) = &input.initial {
             instance.try_initial(initial).map_err(|fault| InputError::new("--initial", vec![fault]))?;
         }
         let time_limit = settings.time_limit.map(|limit| limit.seconds());
@@ -67,7 +67,7 @@ impl Submission {
             settings.overrides(island)(parameters.clone()).map_err(|fault| bad_settings(vec![fault]))?;
         }
         let summary = RunSummary {
-            name: cargo.source.name.clone(),
+            name: input.source.name.clone(),
             group: self.group,
             problem: instance.problem().into(),
             description: instance.describe(),
@@ -86,6 +86,7 @@ impl Submission {
             criteria: instance.criteria(),
             ..RunRecord::default()
         };
-        Ok((Snapshot { record, bookmark: Bookmark::new(is_elastic), ..Snapshot::default() }, cargo))
+        let resume = ResumeState { key: rand::random(), is_elastic, ..ResumeState::default() };
+        Ok((Snapshot { record, resume, ..Snapshot::default() }, input))
     }
 }

@@ -4,8 +4,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use gyre_shared::catalog::Catalog;
 
-use crate::Error;
-use crate::cargo::Cargo;
+use crate::error::Error;
 use crate::plan::{Form, unusable};
 use crate::record::RunId;
 use crate::store::Store;
@@ -28,7 +27,7 @@ pub fn upgrade_plans(catalog: &Catalog, store: &Store) -> Result<(), Error> {
 }
 
 fn upgrade_run(catalog: &Catalog, store: &Store, id: RunId) -> Result<(), Error> {
-    let (instance, mut plans) = (Cargo::load(catalog, store, id)?.instance, store.record_and_plans(id)?.1);
+    let (instance, mut plans) = (store.load_input(catalog, id)?.instance, store.record_and_plans(id)?.1);
     for plan in &mut plans {
         if let Form::Genome(genome) = &plan.form {
             plan.form =

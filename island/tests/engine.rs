@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
-use gyre_island::engine::{Charter, Engine, Evolver, Exhausted};
+use gyre_island::engine::{Engine, Evolver, Exhausted, IslandConfig};
 use gyre_shared::migration::{Admission, Departure, Migrant, Replacement};
 use gyre_shared::{
     Allowance, BrokenRule, InputError, Learners, Parameters, Problem, Score, Selection, Source, Survival,
@@ -86,10 +86,10 @@ fn every_scheme() -> Vec<Parameters> {
     .into()
 }
 
-fn island(parameters: &Parameters, change: impl FnOnce(&mut Charter)) -> Engine<Zeros> {
-    let mut charter = Charter::new(7, Allowance::new(None, None, Some(40)));
-    change(&mut charter);
-    Engine::new(Arc::new(Zeros(parameters.clone())), charter).unwrap()
+fn island(parameters: &Parameters, change: impl FnOnce(&mut IslandConfig)) -> Engine<Zeros> {
+    let mut config = IslandConfig::new(7, Allowance::new(None, None, Some(40)));
+    change(&mut config);
+    Engine::new(Arc::new(Zeros(parameters.clone())), config).unwrap()
 }
 
 fn finish(mut engine: Engine<Zeros>) -> Engine<Zeros> {
@@ -123,7 +123,7 @@ fn every_scheme_improves_on_its_founders() {
 fn threads_change_nothing_but_speed() {
     for parameters in every_scheme() {
         let [one, three] =
-            [1, 3].map(|threads| finish(island(&parameters, |charter| charter.threads = threads)));
+            [1, 3].map(|threads| finish(island(&parameters, |config| config.threads = threads)));
         assert_eq!(one.checkpoint(), three.checkpoint(), "{parameters:?}");
     }
 }
@@ -142,7 +142,7 @@ fn a_restored_island_goes_on_exactly_as_the_first() {
 fn a_checkpoint_that_is_cut_or_foreign_is_refused() {
     let parameters = Parameters::default();
     let saved = founded(&parameters).checkpoint();
-    assert!(island(&parameters, |charter| charter.seed = 8).restore(&saved).is_err());
+    assert!(island(&parameters, |config| config.seed = 8).restore(&saved).is_err());
     assert!(
         (0..saved.len()).step_by(37).all(|end| island(&parameters, |_| ()).restore(&saved[..end]).is_err())
     );
@@ -150,7 +150,7 @@ fn a_checkpoint_that_is_cut_or_foreign_is_refused() {
 
 #[test]
 fn an_evaluation_limit_is_kept_to_within_a_generation_of_children() {
-    let limited = |charter: &mut Charter| charter.allowance = Allowance::new(None, Some(5000), None);
+    let limited = |config: &mut IslandConfig| config.allowance = Allowance::new(None, Some(5000), None);
     let done = finish(island(&Parameters::default(), limited)).counters().evaluations;
     assert!((5000..5000 + 12).contains(&done), "{done}");
 }
@@ -191,9 +191,9 @@ fn a_stuck_island_restarts_and_keeps_its_best() {
 #[test]
 fn islands_differ_except_in_what_the_user_fixed() {
     let fixed = |number| {
-        island(&Parameters::default(), |charter| {
-            charter.island = number;
-            charter.overrides = Box::new(|mut parameters| {
+        island(&Parameters::default(), |config| {
+            config.island = number;
+            config.overrides = Box::new(|mut parameters| {
                 parameters.diversity = 0.125;
                 Ok(parameters)
             });
@@ -206,6 +206,6 @@ fn islands_differ_except_in_what_the_user_fixed() {
 
 #[test]
 fn an_island_halted_from_the_start_still_has_a_plan() {
-    let mut engine = island(&Parameters::default(), |charter| charter.halt.store(true, Ordering::Relaxed));
+    let mut engine = island(&Parameters::default(), |config| config.halt.store(true, Ordering::Relaxed));
     assert!(engine.step(None).improved && engine.best().is_some());
 }

@@ -15,6 +15,10 @@ pub mod v1 {
     tonic::include_proto!("gyre.v1");
 }
 
+/// A server or a worker at work. An `async fn` is compiled again in each crate that awaits it, and these are large.
+#[doc(hidden)]
+pub type BoxFuture<T> = std::pin::Pin<Box<dyn Future<Output = T> + Send>>;
+
 /// The release. A worker must be of the same one as its coordinator.
 #[doc(hidden)]
 pub const VERSION: &str = env!("CARGO_PKG_VERSION");

@@ -2,7 +2,7 @@
 
 use crate::{BrokenRule, Problem};
 
-/// The bytes that stand for a genome on the wire and in the store: a version, then postcard.
+/// The bytes that stand for a genome on the wire and in checkpoints: a version, then postcard.
 pub fn encode<P: Problem>(genome: &P::Genome) -> Vec<u8> {
     postcard::to_extend(genome, vec![P::GENOME_VERSION]).expect("a genome is plain data, which serialises")
 }

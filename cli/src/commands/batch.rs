@@ -3,12 +3,12 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::ensure;
-use gyre_coordinator::batch::{Batch, BestKnown, MAX_RUNS, Request, Variant, find_instances};
+use gyre_client::batch::{Batch, BestKnown, CampaignSpec, MAX_RUNS, Variant, find_instances};
 
-use crate::App;
 use crate::exit::BadInput;
-use crate::options::{ClusterOptions, RunOptions};
+use crate::options::{DialOptions, RunOptions};
 use crate::study::conduct;
+use gyre_client::Problems;
 
 const DEFAULT_OUT: &str = "gyre-batch";
 
@@ -31,16 +31,16 @@ pub struct Arguments {
     #[command(flatten)]
     run: RunOptions,
     #[command(flatten)]
-    cluster: ClusterOptions,
+    cluster: DialOptions,
 }
 
-pub async fn run(app: &App, arguments: Arguments) -> anyhow::Result<()> {
+pub async fn run(problems: &Problems, arguments: Arguments) -> anyhow::Result<()> {
     let settings = arguments.run.settings()?;
     let out = settings.out.clone().unwrap_or(DEFAULT_OUT.into());
     let own_files =
         [Some(&*out), arguments.best_known.as_deref(), arguments.run.config(), settings.initial.as_deref()];
     let others: Vec<&Path> = own_files.into_iter().flatten().collect();
-    let instances = find_instances(&app.catalog, &arguments.files, &others);
+    let instances = find_instances(problems.catalog(), &arguments.files, &others);
     ensure!(!instances.is_empty(), BadInput("there are no instances in the folders named".into()));
     ensure!(
         instances.len() as u64 * arguments.seeds <= MAX_RUNS,
@@ -53,6 +53,6 @@ pub async fn run(app: &App, arguments: Arguments) -> anyhow::Result<()> {
     };
     let cluster = arguments.cluster.or_from(&settings);
     let variants = vec![Variant { name: String::new(), settings }];
-    let request = Request { kind: "batch", out, instances, variants, initial: arguments.run.initial()? };
-    conduct(app, &batch, request, &cluster).await
+    let spec = CampaignSpec { kind: "batch", out, instances, variants, initial: arguments.run.initial()? };
+    conduct(problems, &batch, spec, &cluster).await
 }

@@ -13,11 +13,10 @@ pub struct Arguments {
     dial: DialOptions,
 }
 
-pub async fn run(arguments: Arguments) -> anyhow::Result<()> {
-    let cluster = arguments.dial.connect()?;
+pub fn run(arguments: Arguments) -> anyhow::Result<()> {
+    let solver = arguments.dial.connect()?;
     for id in arguments.ids {
-        cluster.cancel(id).await?;
-        let run = cluster.summary(id).await?;
+        let run = solver.run(id).cancel()?;
         let plan =
             run.objective.map_or("no plan".into(), |best| format!("a plan of objective {}", number(best)));
         say(format_args!("Run {id} is {}, with {plan}", run.state));

@@ -6,10 +6,10 @@ use anyhow::bail;
 use gyre_shared::catalog::CheckError;
 use gyre_shared::{InputError, Source};
 
-use crate::App;
 use crate::exit::say;
 use crate::options::read_result;
 use crate::progress::number;
+use gyre_client::Problems;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -22,8 +22,8 @@ pub struct Arguments {
     format: Option<String>,
 }
 
-pub fn run(app: &App, arguments: &Arguments) -> anyhow::Result<()> {
-    let instance = app.catalog.read(&Source::load(&arguments.file, arguments.format.clone())?)?;
+pub fn run(problems: &Problems, arguments: &Arguments) -> anyhow::Result<()> {
+    let instance = problems.catalog().read(&Source::load(&arguments.file, arguments.format.clone())?)?;
     let name = arguments.result.display().to_string();
     match instance.check_result(&read_result(&arguments.result)?) {
         Ok(objective) => say(format_args!("{name} keeps every rule, with objective {}", number(objective))),

@@ -3,12 +3,12 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, bail};
-use gyre_coordinator::folder::write_atomically;
-use gyre_shared::source::convert::{self, Form};
+use gyre_client::folder::write_atomically;
+use gyre_shared::catalog::convert::{self, Form};
 use gyre_shared::{InputError, Source};
 
-use crate::App;
 use crate::exit::{note, say};
+use gyre_client::Problems;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -26,7 +26,7 @@ pub struct Arguments {
     force: bool,
 }
 
-pub fn run(app: &App, arguments: Arguments) -> anyhow::Result<()> {
+pub fn run(problems: &Problems, arguments: Arguments) -> anyhow::Result<()> {
     let Arguments { input, output, format, force } = arguments;
     let name = output.display().to_string();
     let refuse = |cause: &str, remedy: &str| InputError::at(&name, "", cause, remedy);
@@ -39,16 +39,16 @@ pub fn run(app: &App, arguments: Arguments) -> anyhow::Result<()> {
     if form == Form::CsvFolder && output.is_file() {
         bail!(refuse("this is a file, but CSV tables need a folder", "choose another name"));
     }
-    let instance = app.catalog.read(&Source::load(&input, format)?)?;
+    let instance = problems.catalog().read(&Source::load(&input, format)?)?;
     if output.canonicalize().is_ok_and(|output| input.canonicalize().is_ok_and(|input| input == output)) {
         bail!(refuse("this is the input itself", "choose another name"));
     }
     let written = convert::write(&*instance, form, &name)?;
-    convert::confirm(&app.catalog, &*instance, &written)?;
+    convert::confirm(problems.catalog(), &*instance, &written)?;
     if form == Form::CsvFolder
         && let Some(whole) = with_other_tables(&written, &output)
     {
-        convert::confirm(&app.catalog, &*instance, &whole).map_err(|_| {
+        convert::confirm(problems.catalog(), &*instance, &whole).map_err(|_| {
             refuse(
                 "the folder has other CSV files, which would be read with these",
                 "move them, or choose an empty folder",

@@ -4,14 +4,16 @@ use std::net::{Ipv4Addr, SocketAddr, ToSocketAddrs};
 use std::path::PathBuf;
 
 use anyhow::{Context, bail};
-use gyre_coordinator::{Config, Coordinator, Tls, http};
+use gyre_client::folder;
+use gyre_coordinator::{Config, Coordinator, Tls};
 use gyre_shared::InputError;
 use gyre_shared::settings::Span;
+use gyre_web::http;
 use tokio::net::{TcpListener, TcpSocket};
 
-use crate::App;
 use crate::options::{TokenOptions, identity, read_file};
 use crate::signals::interruption;
+use gyre_client::Problems;
 
 /// Connections that may wait to be accepted, as all workers' do after a restart.
 const BACKLOG: u32 = 4096;
@@ -59,7 +61,7 @@ pub fn address(text: &str) -> Result<SocketAddr, &'static str> {
     on_loopback.or_else(resolved).ok_or("write HOST:PORT, such as 127.0.0.1:7700")
 }
 
-pub async fn run(app: &App, arguments: Arguments) -> anyhow::Result<()> {
+pub async fn run(problems: &Problems, arguments: Arguments) -> anyhow::Result<()> {
     let (token, interrupted) = (arguments.token.token()?, interruption());
     if token.is_none() && !arguments.insecure {
         refuse_exposure(arguments.http.into_iter().chain([arguments.listen]))?;
@@ -81,7 +83,7 @@ pub async fn run(app: &App, arguments: Arguments) -> anyhow::Result<()> {
     let tls = tls.map(|identity| Tls { identity, client_authority });
     let Arguments { state, heartbeat_timeout: Span(heartbeat_timeout), queue_limit, .. } = arguments;
     let config = Config { state: Some(state), token, heartbeat_timeout, queue_limit };
-    let coordinator = Coordinator::open(app.catalog.clone(), config)?;
+    let coordinator = Coordinator::open(problems.catalog().clone(), folder::WRITER, config)?;
     let (listener, http_listener) = (bind(arguments.listen)?, arguments.http.map(bind).transpose()?);
     let scheme = if tls.is_some() { "https" } else { "http" };
     tracing::info!(url = %format_args!("{scheme}://{}", listener.local_addr()?), "serving gRPC");

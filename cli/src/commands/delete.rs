@@ -19,15 +19,15 @@ pub struct Arguments {
     dial: DialOptions,
 }
 
-pub async fn run(Arguments { mut ids, older_than, dial }: Arguments) -> anyhow::Result<()> {
-    let cluster = dial.connect()?;
+pub fn run(Arguments { mut ids, older_than, dial }: Arguments) -> anyhow::Result<()> {
+    let solver = dial.connect()?;
     if let Some(Span(age)) = older_than {
         let before = SystemTime::UNIX_EPOCH.elapsed()?.saturating_sub(age).as_secs();
-        let runs = cluster.runs().await?.into_iter();
+        let runs = solver.runs()?.into_iter();
         ids.extend(runs.filter(|run| run.state.is_over() && run.submitted_at < before).map(|run| run.id));
     }
     for id in ids {
-        cluster.delete(id).await?;
+        solver.run(id).delete()?;
         say(format_args!("Run {id} is deleted"));
     }
     Ok(())

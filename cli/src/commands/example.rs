@@ -3,12 +3,12 @@
 use std::path::PathBuf;
 
 use anyhow::{Context, bail};
-use gyre_coordinator::folder::write_atomically;
+use gyre_client::folder::write_atomically;
 use gyre_shared::InputError;
 use gyre_shared::source::suggest;
 
-use crate::App;
 use crate::exit::{note, say};
+use gyre_client::Problems;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -22,16 +22,16 @@ pub struct Arguments {
     force: bool,
 }
 
-pub fn run(app: &App, arguments: &Arguments) -> anyhow::Result<()> {
-    let names: Vec<&str> = app.catalog.examples().map(|(_, example)| example.name).collect();
+pub fn run(problems: &Problems, arguments: &Arguments) -> anyhow::Result<()> {
+    let names: Vec<&str> = problems.catalog().examples().map(|(_, example)| example.name).collect();
     let Some(name) = &arguments.name else {
         let width = names.iter().map(|name| name.len()).max().unwrap_or(0);
-        for (problem, example) in app.catalog.examples() {
+        for (problem, example) in problems.catalog().examples() {
             say(format_args!("{:width$}  {problem:8}  {}", example.name, example.about));
         }
         return Ok(());
     };
-    let Some((_, example)) = app.catalog.examples().find(|(_, example)| example.name == name) else {
+    let Some((_, example)) = problems.catalog().examples().find(|(_, example)| example.name == name) else {
         bail!(InputError::at(name, "", "there is no such example", suggest(name, &names)));
     };
     let (path, json) =

@@ -2,11 +2,11 @@
 
 use std::path::PathBuf;
 
-use gyre_coordinator::experiment::Experiment;
+use gyre_client::experiment::Experiment;
 
-use crate::App;
-use crate::options::ClusterOptions;
+use crate::options::DialOptions;
 use crate::study::conduct;
+use gyre_client::Problems;
 
 const EXAMPLE: &str = r#"A plan:
   instances = ["mt10.json"]
@@ -30,11 +30,11 @@ pub struct Arguments {
     #[arg(long, value_name = "DIR")]
     data: Option<PathBuf>,
     #[command(flatten)]
-    cluster: ClusterOptions,
+    cluster: DialOptions,
 }
 
-pub async fn run(app: &App, arguments: Arguments) -> anyhow::Result<()> {
-    let (experiment, request) =
-        Experiment::read(&app.catalog, &arguments.plan, arguments.data.as_deref(), arguments.out)?;
-    conduct(app, &experiment, request, &arguments.cluster).await
+pub async fn run(problems: &Problems, arguments: Arguments) -> anyhow::Result<()> {
+    let (experiment, spec) =
+        Experiment::read(problems.catalog(), &arguments.plan, arguments.data.as_deref(), arguments.out)?;
+    conduct(problems, &experiment, spec, &arguments.cluster).await
 }

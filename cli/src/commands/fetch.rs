@@ -2,8 +2,8 @@
 
 use std::path::PathBuf;
 
-use super::solve::follow;
 use crate::options::DialOptions;
+use crate::progress::follow;
 use crate::result::{DEFAULT_OUT, deliver};
 
 #[derive(clap::Args)]
@@ -21,7 +21,7 @@ pub struct Arguments {
 }
 
 pub async fn run(Arguments { id, out, wait, dial }: Arguments) -> anyhow::Result<()> {
-    let cluster = dial.connect()?;
-    let summary = if wait { follow(&cluster, id).await? } else { cluster.summary(id).await? };
-    deliver(&cluster, &summary, &out, None).await
+    let run = dial.connect()?.run(id);
+    let summary = if wait { follow(&run).await? } else { run.summary()? };
+    deliver(&run, &summary, &out, None)
 }

@@ -3,13 +3,13 @@
 use std::time::Duration;
 
 use clap::value_parser;
-use gyre_coordinator::Processes;
+use gyre_client::cluster::Processes;
 use gyre_island::worker;
 
-use crate::App;
 use crate::logging::LogOptions;
 use crate::options::DialOptions;
 use crate::signals::{interruption, orphaning};
+use gyre_client::Problems;
 
 /// How long the processes of `--count` get to hand in their islands.
 const GRACE: Duration = Duration::from_secs(15);
@@ -29,17 +29,20 @@ pub struct Arguments {
     dial: DialOptions,
 }
 
-pub async fn run(app: &App, arguments: Arguments, logging: &LogOptions) -> anyhow::Result<()> {
+pub async fn run(problems: &Problems, arguments: Arguments, logging: &LogOptions) -> anyhow::Result<()> {
     let (dial, interrupted) = (arguments.dial.dial()?, interruption());
     dial.connection()?;
-    let exit = async {
+    let is_attached = arguments.attached;
+    let exit = async move {
         tokio::select! {
             () = interrupted => {}
-            () = orphaning(), if arguments.attached => {}
+            () = orphaning(), if is_attached => {}
         }
     };
     if arguments.count == 1 {
-        return Ok(worker::serve(&dial, app.engines.clone(), arguments.threads.into(), exit).await?);
+        return Ok(
+            worker::serve(dial, problems.engines().clone(), arguments.threads.into(), Box::pin(exit)).await?
+        );
     }
     let processes = Processes::start(arguments.count.into(), |command| {
         command.arg(format!("--threads={}", arguments.threads));

@@ -16,10 +16,10 @@ mod submit;
 mod topology;
 mod ui;
 
-pub use solve::MOST_LOCAL_ISLANDS;
+use std::time::Instant;
 
-use crate::App;
 use crate::logging::LogOptions;
+use gyre_client::Problems;
 
 #[derive(clap::Subcommand)]
 pub enum Command {
@@ -61,23 +61,34 @@ impl Command {
         matches!(self, Self::Coordinator(_) | Self::Island(_))
     }
 
-    pub async fn run(self, app: &App, logging: &LogOptions) -> anyhow::Result<()> {
+    /// Whether it may serve a coordinator on the runtime that it is given.
+    pub fn hosts_a_coordinator(&self) -> bool {
+        matches!(self, Self::Coordinator(_) | Self::Ui(_) | Self::Batch(_) | Self::Experiment(_))
+    }
+
+    /// Time limits count from `started`.
+    pub async fn run(
+        self,
+        problems: &Problems,
+        started: Instant,
+        logging: &LogOptions,
+    ) -> anyhow::Result<()> {
         match self {
-            Self::Solve(arguments) => solve::run(app, arguments).await,
-            Self::Check(arguments) => check::run(app, &arguments),
-            Self::Example(arguments) => example::run(app, &arguments),
-            Self::Ui(arguments) => ui::run(app, arguments).await,
-            Self::Convert(arguments) => convert::run(app, arguments),
-            Self::Batch(arguments) => batch::run(app, arguments).await,
-            Self::Experiment(arguments) => experiment::run(app, arguments).await,
+            Self::Solve(arguments) => solve::run(problems, arguments, started).await,
+            Self::Check(arguments) => check::run(problems, &arguments),
+            Self::Example(arguments) => example::run(problems, &arguments),
+            Self::Ui(arguments) => ui::run(problems, arguments).await,
+            Self::Convert(arguments) => convert::run(problems, arguments),
+            Self::Batch(arguments) => batch::run(problems, arguments).await,
+            Self::Experiment(arguments) => experiment::run(problems, arguments).await,
             Self::Topology(arguments) => topology::run(arguments),
-            Self::Coordinator(arguments) => coordinator::run(app, arguments).await,
-            Self::Island(arguments) => island::run(app, arguments, logging).await,
-            Self::Submit(arguments) => submit::run(arguments).await,
-            Self::Runs(arguments) => runs::run(arguments).await,
+            Self::Coordinator(arguments) => coordinator::run(problems, arguments).await,
+            Self::Island(arguments) => island::run(problems, arguments, logging).await,
+            Self::Submit(arguments) => submit::run(arguments),
+            Self::Runs(arguments) => runs::run(arguments),
             Self::Fetch(arguments) => fetch::run(arguments).await,
-            Self::Cancel(arguments) => cancel::run(arguments).await,
-            Self::Delete(arguments) => delete::run(arguments).await,
+            Self::Cancel(arguments) => cancel::run(arguments),
+            Self::Delete(arguments) => delete::run(arguments),
         }
     }
 }

@@ -1,6 +1,6 @@
 //! `gyre runs`: lists a coordinator's runs.
 
-use gyre_coordinator::record::RunSummary;
+use gyre_client::RunSummary;
 
 use crate::exit::{note, say};
 use crate::options::DialOptions;
@@ -17,8 +17,8 @@ pub struct Arguments {
     dial: DialOptions,
 }
 
-pub async fn run(arguments: Arguments) -> anyhow::Result<()> {
-    let mut runs = arguments.dial.connect()?.runs().await?;
+pub fn run(arguments: Arguments) -> anyhow::Result<()> {
+    let mut runs = arguments.dial.connect()?.runs()?;
     runs.reverse();
     if arguments.json {
         say(serde_json::to_string_pretty(&runs)?);

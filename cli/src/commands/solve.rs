@@ -2,22 +2,20 @@
 
 use std::path::{Path, PathBuf};
 use std::pin::pin;
+use std::time::Instant;
 
 use anyhow::bail;
-use gyre_coordinator::record::{RunId, RunSummary};
-use gyre_coordinator::{Cluster, Submission};
+use gyre_client::cluster::{MOST_LOCAL_ISLANDS, WorkerKind};
+use gyre_client::{Problems, Request, Run, Solver};
 use gyre_shared::InputError;
 use gyre_shared::settings::Settings;
+use tokio::task::spawn_blocking;
 
-use crate::App;
 use crate::exit::note;
-use crate::options::{ClusterOptions, RunOptions, cores};
-use crate::progress::{Progress, number};
+use crate::options::{DialOptions, RunOptions, cores};
+use crate::progress::{follow, number};
 use crate::result::{DEFAULT_OUT, check_out, count_islands, deliver};
 use crate::signals::interruption;
-
-/// More processes than this would exhaust a machine; a cluster can have far more islands.
-pub const MOST_LOCAL_ISLANDS: u32 = 512;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -26,10 +24,10 @@ pub struct Arguments {
     #[command(flatten)]
     run: RunOptions,
     #[command(flatten)]
-    cluster: ClusterOptions,
+    cluster: DialOptions,
 }
 
-pub async fn run(app: &App, arguments: Arguments) -> anyhow::Result<()> {
+pub async fn run(problems: &Problems, arguments: Arguments, started: Instant) -> anyhow::Result<()> {
     let mut submission = arguments.run.submission(&arguments.file)?;
     let given = submission.settings.clone();
     let options = arguments.cluster.or_from(&given);
@@ -37,62 +35,54 @@ pub async fn run(app: &App, arguments: Arguments) -> anyhow::Result<()> {
     let settings = given.clone().resolved(available).map_err(|faults| InputError::new("settings", faults))?;
     let out = settings.out.clone().unwrap_or(DEFAULT_OUT.into());
     check_out(&out, &arguments.file)?;
-    if !options.is_remote() {
-        if settings.islands() > MOST_LOCAL_ISLANDS {
-            let cause = format!("one machine runs up to {MOST_LOCAL_ISLANDS} islands");
-            bail!(InputError::at("settings", "islands", cause, "ask for fewer, or use --coordinator"));
-        }
-        submission.settings = settings.clone();
-    }
-    let cluster = options.open(&app.catalog, settings.islands() as usize).await?;
-    let submission = Submission { spent: app.started.elapsed(), ..submission };
-    let outcome = solve(&cluster, submission, &given, &out, &arguments.file).await;
-    cluster.close().await;
+    let solver = if options.is_remote() {
+        options.connect()?
+    } else {
+        let workers = settings.islands() as usize;
+        submission.settings = settings;
+        Solver::local_as(problems.clone(), workers, WorkerKind::Processes)?
+    };
+    submission.spent = started.elapsed();
+    let announce = |run: &Run| introduce(run, &given, options.is_remote());
+    let outcome = solve(&solver, submission.into(), announce, &out, &arguments.file).await;
+    solver.close();
     outcome
 }
 
+/// The library's calls block, so those that Ctrl-C may cut short are made on another thread.
 async fn solve(
-    cluster: &Cluster,
-    submission: Submission,
-    given: &Settings,
+    solver: &Solver,
+    request: Request,
+    announce: impl FnOnce(&Run) -> anyhow::Result<()>,
     out: &Path,
     file: &Path,
 ) -> anyhow::Result<()> {
-    let mut interrupted = pin!(interruption());
-    let id = tokio::select! {
-        id = cluster.submit(submission) => id?,
+    let (mut interrupted, solver) = (pin!(interruption()), solver.clone());
+    let run = tokio::select! {
+        run = spawn_blocking(move || solver.start(request)) => run??,
         () = &mut interrupted => bail!("interrupted before the search began"),
     };
-    introduce(cluster, id, given).await?;
+    announce(&run)?;
     let summary = tokio::select! {
-        summary = follow(cluster, id) => summary?,
+        summary = follow(&run) => summary?,
         () = interrupted => {
+            let (run, interrupted_again) = (run.clone(), interruption());
             note("Stopping, and keeping the best plan so far");
-            let cancellation = async {
-                cluster.cancel(id).await?;
-                cluster.wait(id, |_| {}).await
-            };
             tokio::select! {
-                summary = cancellation => summary?,
-                () = interruption() => bail!("interrupted twice, so nothing was written"),
+                summary = spawn_blocking(move || run.cancel()) => summary??,
+                () = interrupted_again => bail!("interrupted twice, so nothing was written"),
             }
         }
     };
-    deliver(cluster, &summary, out, Some(file)).await
-}
-
-/// Shows a run's progress until it is over.
-pub async fn follow(cluster: &Cluster, id: RunId) -> Result<RunSummary, gyre_coordinator::Error> {
-    let mut progress = Progress::new();
-    cluster.wait(id, move |summary| progress.show(summary)).await
+    deliver(&run, &summary, out, Some(file))
 }
 
 /// Says what is being solved and how, defaults included, so that the run can be repeated.
-async fn introduce(cluster: &Cluster, id: RunId, given: &Settings) -> anyhow::Result<()> {
-    let record = cluster.record(id).await?;
+fn introduce(run: &Run, given: &Settings, is_remote: bool) -> anyhow::Result<()> {
+    let record = run.record()?;
     let (run, settings) =
         (&record.summary, Settings::from_json(&record.settings.to_string()).unwrap_or_default());
-    let place = if cluster.is_local() { String::new() } else { format!(" as run {id}") };
+    let place = if is_remote { format!(" as run {}", run.id) } else { String::new() };
     note(format_args!("Solving {}{place}: {}, {}", run.name, run.problem, run.description));
     let rules = [
         settings.time_limit.map(|limit| format!("time limit {limit}")),

@@ -15,13 +15,13 @@ pub struct Arguments {
     dial: DialOptions,
 }
 
-pub async fn run(arguments: Arguments) -> anyhow::Result<()> {
+pub fn run(arguments: Arguments) -> anyhow::Result<()> {
     let submission = arguments.run.submission(&arguments.file)?;
     let settings = submission.settings.clone();
-    let cluster = arguments.dial.or_from(&settings).connect()?;
-    let id = cluster.submit(submission).await?;
+    let run = arguments.dial.or_from(&settings).connect()?.start(submission.into())?;
+    let id = run.id();
     say(id);
-    let run = cluster.summary(id).await?;
+    let run = run.summary()?;
     let waiting = run.waiting_for.map(|what| format!(", waiting for {what}")).unwrap_or_default();
     let limit = run.time_limit.map(|limit| format!(" and time limit {limit}s")).unwrap_or_default();
     note(format_args!("Run {id}, with seed {}{limit}, is {}{waiting}", run.seed, run.state));

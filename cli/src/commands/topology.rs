@@ -3,9 +3,10 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, bail};
-use gyre_coordinator::{folder, topology};
+use gyre_client::folder;
 use gyre_shared::InputError;
 use gyre_shared::settings::{Settings, Topology};
+use gyre_web::topology;
 
 use crate::exit::{BadInput, note, say};
 

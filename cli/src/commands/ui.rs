@@ -6,13 +6,16 @@ use std::net::{Ipv4Addr, SocketAddr};
 use std::path::PathBuf;
 use std::process::Stdio;
 
-use gyre_coordinator::{Cluster, Config, Coordinator, http};
+use gyre_client::cluster::{Cluster, WorkerKind};
+use gyre_client::folder;
+use gyre_coordinator::{Config, Coordinator};
 use gyre_shared::settings::MAX_ISLANDS;
+use gyre_web::http;
 
 use super::coordinator::{address, bind, refuse_exposure};
-use crate::App;
 use crate::options::{TokenOptions, cores};
 use crate::signals::interruption;
+use gyre_client::Problems;
 
 const USUAL_PORT: u16 = 8080;
 
@@ -40,7 +43,7 @@ pub struct Arguments {
     insecure: bool,
 }
 
-pub async fn run(app: &App, arguments: Arguments) -> anyhow::Result<()> {
+pub async fn run(problems: &Problems, arguments: Arguments) -> anyhow::Result<()> {
     let (token, interrupted) = (arguments.token.token()?, interruption());
     if token.is_none() && !arguments.insecure {
         refuse_exposure(arguments.http)?;
@@ -54,9 +57,9 @@ pub async fn run(app: &App, arguments: Arguments) -> anyhow::Result<()> {
     }
     let state = arguments.state.unwrap_or_else(usual_state);
     let config = Config { state: Some(state.clone()), token, ..Config::default() };
-    let coordinator = Coordinator::open(app.catalog.clone(), config)?;
+    let coordinator = Coordinator::open(problems.catalog().clone(), folder::WRITER, config)?;
     let islands = arguments.islands.map_or_else(cores, |count| count as usize);
-    let cluster = Cluster::local_with(coordinator.clone(), islands, 1).await?;
+    let cluster = Cluster::local_with(coordinator.clone(), problems, islands, WorkerKind::Processes).await?;
 
     let url = format!("http://{reachable}/");
     // The panel is of use even if nobody reads these lines.

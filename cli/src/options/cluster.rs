@@ -3,10 +3,9 @@
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
-use gyre_coordinator::Cluster;
+use gyre_client::Solver;
 use gyre_proto::{Dial, Identity, Token};
 use gyre_shared::InputError;
-use gyre_shared::catalog::Catalog;
 use gyre_shared::settings::Settings;
 
 use super::read_file;
@@ -63,9 +62,6 @@ pub struct DialOptions {
     tls_key: Option<PathBuf>,
 }
 
-/// The flags of a command that starts a cluster of its own unless it is given one.
-pub type ClusterOptions = DialOptions;
-
 impl DialOptions {
     /// Takes the config file's coordinator, unless a flag names one.
     pub fn or_from(mut self, settings: &Settings) -> Self {
@@ -78,13 +74,8 @@ impl DialOptions {
         self.coordinator.is_some()
     }
 
-    /// The named coordinator, or else a local cluster of so many workers.
-    pub async fn open(&self, catalog: &Catalog, workers: usize) -> anyhow::Result<Cluster> {
-        if self.is_remote() { self.connect() } else { Ok(Cluster::local(catalog.clone(), workers, 1).await?) }
-    }
-
-    pub fn connect(&self) -> anyhow::Result<Cluster> {
-        Ok(Cluster::remote(&self.dial()?)?)
+    pub fn connect(&self) -> anyhow::Result<Solver> {
+        Ok(Solver::connect(self.dial()?.into())?)
     }
 
     pub fn dial(&self) -> Result<Dial, InputError> {

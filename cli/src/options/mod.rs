@@ -5,7 +5,7 @@ mod run;
 
 use std::path::Path;
 
-pub use cluster::{ClusterOptions, DialOptions, TokenOptions, identity};
+pub use cluster::{DialOptions, TokenOptions, identity};
 use gyre_shared::InputError;
 pub use run::{RunOptions, read_result};
 

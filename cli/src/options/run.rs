@@ -2,8 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use gyre_coordinator::Submission;
-use gyre_coordinator::folder::RESULT;
+use gyre_coordinator::{RESULT, Submission};
 use gyre_shared::settings::{Settings, Span, Topology, parse_name};
 use gyre_shared::{InputError, Preset, Source};
 

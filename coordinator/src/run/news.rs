@@ -1,13 +1,14 @@
 //! What a run makes of its islands' news.
 
-use gyre_proto::v1::{Census, Ending, Individual, Limit, News, Status, Ticket};
+use gyre_proto::v1::{Census, Ending, Individual, Limit, News, Status};
 use gyre_shared::Score;
 use gyre_shared::currents::Pulse;
 
-use super::findings::Claim;
-use super::seat::MOST_STRIKES;
-use super::{Run, Stop};
-use crate::record::{Failure, Health, Sample};
+use super::incumbent::Claim;
+use super::leases::MOST_FAILURES;
+use super::state::Run;
+use super::stop::Stop;
+use crate::record::{Failure, Health, Sample, finite};
 
 /// The samples kept for one island, at least and at most, and for all of a run's together.
 const SAMPLES: (usize, usize) = (16, 256);
@@ -17,30 +18,31 @@ const LOST_CHECKPOINT: &str = "a checkpoint could not be read, as happens when a
                                its island began a new population, so the run cannot be repeated from its seed";
 
 impl Run {
-    pub fn hear(&mut self, ticket: Ticket, news: News) {
+    pub(super) fn hear(&mut self, news: News) {
+        let ticket = news.ticket.unwrap_or_default();
         let island = ticket.island;
-        let Some(seat) = self.seats.get(island as usize) else {
+        let Some(slot) = self.slots.get(island as usize) else {
             self.record.rejected += 1;
             return;
         };
-        let is_holder = seat.holder.as_ref().is_some_and(|holder| holder.ticket == ticket);
+        let has_lease = slot.lease.as_ref().is_some_and(|lease| lease.ticket == ticket);
         let is_in_step = match self.settings.is_deterministic() {
-            true => is_holder && news.epoch == Some(self.epoch),
-            false => is_holder,
+            true => has_lease && news.epoch == Some(self.epoch),
+            false => has_lease,
         };
         // Plans are verified, so they are welcome from any worker, unless their timing could change a result.
         if is_in_step || !self.settings.is_deterministic() || self.is_cancelled() {
             self.note_claims(island, news.best, news.front);
         }
         match news.emigrants {
-            Some(party) if is_holder => self.send_on(island, party.members),
+            Some(emigrants) if has_lease => self.send_on(island, emigrants.members),
             Some(stale) => self.record.rejected += stale.members.len() as u64,
             None => {}
         }
-        if let Some(parameters) = news.parameters.filter(|_| is_holder) {
-            self.seats[island as usize].record.parameters = serde_json::from_str(&parameters).ok();
+        if let Some(parameters) = news.parameters.filter(|_| has_lease) {
+            self.slots[island as usize].record.parameters = serde_json::from_str(&parameters).ok();
         }
-        if news.has_lost_checkpoint && is_holder {
+        if news.has_lost_checkpoint && has_lease {
             self.warn(LOST_CHECKPOINT.into());
         }
         if is_in_step {
@@ -49,12 +51,12 @@ impl Run {
                 self.note_status(island, status, news.census);
             }
             if news.checkpoint.is_some() {
-                let seat = &mut self.seats[island as usize];
-                (seat.checkpoint, seat.has_unsaved_checkpoint, seat.strikes) = (news.checkpoint, true, 0);
-                seat.script.clear();
+                let slot = &mut self.slots[island as usize];
+                (slot.checkpoint, slot.has_unsaved_checkpoint, slot.failures) = (news.checkpoint, true, 0);
+                slot.replay.clear();
             }
         }
-        if let Some(ending) = news.ending.filter(|_| is_holder) {
+        if let Some(ending) = news.ending.filter(|_| has_lease) {
             self.note_ending(island, ending);
         }
     }
@@ -65,19 +67,19 @@ impl Run {
             let claim = Claim { score: individual.claimed(), individual, island, seconds };
             if !is_plausible(&claim.score) || claim.score.criteria.len() != criteria {
                 self.record.rejected += 1;
-            } else if self.findings.would_change(&claim.score) {
-                self.seats[island as usize].claims.add(claim);
+            } else if self.incumbent.would_change(&claim.score) {
+                self.slots[island as usize].claims.add(claim);
             }
         }
     }
 
     fn note_status(&mut self, island: u32, status: Status, census: Option<Census>) {
         let (seconds, most) =
-            (self.seconds(), (SAMPLES_IN_ALL / self.seats.len()).clamp(SAMPLES.0, SAMPLES.1));
-        let seat = &mut self.seats[island as usize];
-        seat.exhausted = status.exhausted();
+            (self.seconds(), (SAMPLES_IN_ALL / self.slots.len()).clamp(SAMPLES.0, SAMPLES.1));
+        let slot = &mut self.slots[island as usize];
+        slot.exhausted = status.exhausted();
         let Status { generations, evaluations, stalled_generations, .. } = status;
-        let record = &mut seat.record;
+        let record = &mut slot.record;
         (record.generations, record.evaluations) = (generations, evaluations);
         (record.stalled_generations, record.restarts) = (stalled_generations, status.restarts);
         (record.search_seconds, record.wall_seconds) =
@@ -92,9 +94,9 @@ impl Run {
     }
 
     fn note_ending(&mut self, island: u32, ending: Ending) {
-        let seat = &mut self.seats[island as usize];
-        seat.recall();
-        let has_done_its_share = seat.exhausted != Limit::Unspecified && !self.settings.is_deterministic();
+        self.recall(island);
+        let has_done_its_share =
+            self.slots[island as usize].exhausted != Limit::Unspecified && !self.settings.is_deterministic();
         match ending.failure {
             Some(failure) if failure.is_bad_input => {
                 self.vacate(island, 0, "");
@@ -102,10 +104,11 @@ impl Run {
             }
             Some(crash) => {
                 self.warn(format!("island {island}: {}", crash.message));
-                self.vacate(island, MOST_STRIKES / 3, &crash.message);
+                // A crash is likely to repeat, so three are enough.
+                self.vacate(island, MOST_FAILURES / 3, &crash.message);
             }
             None if has_done_its_share || self.closing.is_some() || self.is_out_of_time() => {
-                self.seats[island as usize].holder = None;
+                self.slots[island as usize].lease = None;
                 self.set_health(island, Health::Done);
             }
             None => self.vacate(island, 0, ""),
@@ -116,11 +119,6 @@ impl Run {
 fn is_plausible(score: &Score) -> bool {
     let values = [score.violation, score.objective, score.tie_break];
     score.violation >= 0.0 && values.iter().chain(&score.criteria).all(|value| value.is_finite())
-}
-
-/// JSON, in which records are stored, has no other numbers.
-pub fn finite(value: f64) -> f64 {
-    if value.is_finite() { value } else { 0.0 }
 }
 
 /// Appends a sample. When there are too many, the one in the most crowded stretch of time goes.

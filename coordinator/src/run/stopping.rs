@@ -1,61 +1,30 @@
 //! The rules that end a run, and how it winds down.
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use gyre_shared::currents::Currents;
 
-use super::Run;
-use super::seat::Seat;
-use crate::folder::writing_seconds;
-use crate::record::{Failure, Health, IslandRecord};
+use super::slot::IslandSlot;
+use super::state::Run;
+use super::stop::{Closing, Stop};
+use crate::record::{Health, IslandRecord};
 
 /// How long recalled islands are waited for, beside an allowance for large plans.
 const GRACE: Duration = Duration::from_millis(500);
 
-/// Why a run ends.
-#[derive(Clone, Debug, PartialEq)]
-pub enum Stop {
-    /// A stopping rule, by the name that results give it.
-    Rule(&'static str),
-    /// The best plan is as good as was asked, or as can be.
-    Goal(&'static str),
-    Cancelled,
-    Failed(Failure),
-}
-
-impl Stop {
-    pub fn breakdown(message: String) -> Self {
-        Self::Failed(Failure { message, is_bad_input: false })
-    }
-
-    pub fn name(&self) -> &'static str {
-        match self {
-            Self::Rule(name) | Self::Goal(name) => name,
-            Self::Cancelled => "cancelled",
-            Self::Failed(_) => "failure",
-        }
-    }
-}
-
-pub struct Closing {
-    pub stop: Stop,
-    /// After this, an island that has not handed in its best is left behind.
-    pub deadline: Instant,
-}
-
 impl Run {
     /// Recalls the islands. The run is over once their last plans are verified and saved.
-    pub fn close(&mut self, stop: Stop) {
+    pub(super) fn close(&mut self, stop: Stop) {
         if self.closing.is_some() {
             return;
         }
-        self.seats.iter().for_each(Seat::recall);
+        (0..self.slots.len() as u32).for_each(|island| self.recall(island));
         let mut grace = GRACE + Duration::from_secs_f64(self.reserve() / 3.0);
-        if stop == Stop::Cancelled && !self.findings.has_any() {
+        if stop == Stop::Cancelled && !self.incumbent.has_any() {
             // Whoever stops a run this early still hopes for its first plan.
             grace *= 4;
         }
-        self.closing = Some(Closing { stop, deadline: Instant::now() + grace });
+        self.closing = Some(Closing { stop, deadline: self.now + grace });
     }
 
     pub(super) fn is_cancelled(&self) -> bool {
@@ -63,12 +32,12 @@ impl Run {
     }
 
     pub(super) fn rule_met(&self) -> Option<Stop> {
-        if let Some(goal) = self.findings.objective().and_then(|objective| self.goal_met_by(objective)) {
+        if let Some(goal) = self.incumbent.objective().and_then(|objective| self.goal_met_by(objective)) {
             return Some(Stop::Goal(goal));
         }
-        let has_claims = self.pace.has_claims || self.has_claims();
+        let has_claims = self.tasks.has_claims || self.has_claims();
         // A run without any plan goes on until it has one, even beyond its time limit.
-        if !has_claims && !self.findings.has_any() {
+        if !has_claims && !self.incumbent.has_any() {
             return self.work_done().map(Stop::Rule);
         }
         let limit_met = self.is_out_of_time().then_some("time limit").or_else(|| self.work_done());
@@ -81,6 +50,7 @@ impl Run {
         is_met(bound).then_some("lower bound").or(is_met(self.settings.target).then_some("target"))
     }
 
+    /// The limit that has ended the work of every island, if each has met one.
     fn work_done(&self) -> Option<&'static str> {
         let limit_met = |(island, record): (u32, &IslandRecord)| {
             let is_met = |used, limit: Option<u64>| limit.is_some_and(|limit| used >= limit);
@@ -100,15 +70,15 @@ impl Run {
     }
 
     pub(super) fn stall_met(&self) -> Option<&'static str> {
-        let gain = &self.findings.gain;
+        let gain = &self.incumbent.gain;
         if self.settings.stall.is_some_and(|stall| self.seconds() - gain.seconds >= stall.seconds()) {
             return Some("stall");
         }
         let patience = self.settings.stall_generations?;
         let before = gain.generations.iter().copied().chain(std::iter::repeat(0));
-        let counts = |seat: &Seat| self.settings.is_deterministic() || seat.holder.is_some();
-        let waits = self.seats.iter().zip(before).filter(|(seat, _)| counts(seat));
-        let shortest = waits.map(|(seat, before)| seat.record.generations.saturating_sub(before)).min()?;
+        let counts = |slot: &IslandSlot| self.settings.is_deterministic() || slot.lease.is_some();
+        let waits = self.slots.iter().zip(before).filter(|(slot, _)| counts(slot));
+        let shortest = waits.map(|(slot, before)| slot.record.generations.saturating_sub(before)).min()?;
         (shortest >= patience).then_some("stall generations")
     }
 
@@ -121,19 +91,11 @@ impl Run {
         self.search_deadline().is_some_and(|deadline| self.seconds() >= deadline)
     }
 
+    /// The seconds kept back for the end: writing the result, and checking the last few plans before that.
     fn reserve(&self) -> f64 {
-        let rows = self.cargo.as_ref().map_or(0, |cargo| cargo.instance.size());
-        writing_seconds(rows, self.findings.front_size()) + 3.0 * self.pace.quickest_check.unwrap_or(0.0)
-    }
-
-    pub(super) fn progress(&self) -> Option<f64> {
-        let generations: f64 = self.island_records().map(|island| island.generations as f64).sum();
-        let shares = [
-            self.settings.time_limit.map(|limit| self.seconds() / limit.seconds()),
-            self.settings.generations.map(|limit| generations / self.islands() as f64 / limit as f64),
-            self.settings.evaluations.map(|limit| self.evaluations() as f64 / limit as f64),
-        ];
-        shares.into_iter().flatten().reduce(f64::max).map(|share| share.min(1.0))
+        let rows = self.input.as_ref().map_or(0, |input| input.instance.size());
+        (self.writing_seconds)(rows, self.incumbent.front_size())
+            + 3.0 * self.tasks.quickest_check.unwrap_or(0.0)
     }
 
     /// Notes what a user should know of a run that ends in this way.

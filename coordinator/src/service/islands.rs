@@ -11,8 +11,8 @@ use tokio_stream::wrappers::ReceiverStream;
 use tokio_stream::{Stream, StreamExt};
 use tonic::{Request, Response, Status, Streaming};
 
-use crate::Coordinator;
-use crate::hub::Link;
+use crate::dispatcher::Connection;
+use crate::server::Coordinator;
 
 const HELLO_TIMEOUT: Duration = Duration::from_secs(30);
 /// A worker misses this many heartbeats before it is taken for dead.
@@ -37,9 +37,10 @@ impl Islands for Coordinator {
         }
         tracing::info!(worker = hello.name, threads = hello.threads, "worker joined");
         let heartbeat = self.config().heartbeat_timeout / MISSED_HEARTBEATS;
-        let joined = self.with_hub(|hub| (!hub.is_draining).then(|| hub.join(hello, heartbeat)));
-        let (link, orders) = joined.ok_or_else(|| Status::unavailable("the coordinator is stopping"))?;
-        tokio::spawn(self.clone().listen(link, dispatches));
+        let joined = self.dispatch(|dispatcher| dispatcher.join(hello, heartbeat));
+        let (connection, orders) =
+            joined.ok_or_else(|| Status::unavailable("the coordinator is stopping"))?;
+        tokio::spawn(self.clone().listen(connection, dispatches));
         Ok(Response::new(Box::pin(ReceiverStream::new(orders).map(Ok))))
     }
 }
@@ -61,16 +62,16 @@ impl Coordinator {
         Some(format!("the island does not know the coordinator's problem {unknown:?}; {remedy}"))
     }
 
-    /// Passes a worker's news to the hub for as long as the worker lives.
-    async fn listen(self, link: Link, mut dispatches: Streaming<Dispatch>) {
+    /// Passes a worker's news to the dispatcher for as long as the worker lives.
+    async fn listen(self, connection: Connection, mut dispatches: Streaming<Dispatch>) {
         let reason = loop {
             let next = tokio::select! {
                 next = timeout(self.config().heartbeat_timeout, dispatches.message()) => next,
-                () = link.hang_up.notified() => break "the coordinator hung up",
+                () = connection.hang_up.notified() => break "the coordinator hung up",
             };
             match next {
                 Ok(Ok(Some(Dispatch { body: Some(dispatch::Body::News(news)) }))) => {
-                    self.with_hub(|hub| hub.hear(news))
+                    self.dispatch(|dispatcher| dispatcher.hear(news))
                 }
                 Ok(Ok(Some(_))) => {}
                 Ok(Ok(None)) => break "it said goodbye",
@@ -78,7 +79,7 @@ impl Coordinator {
                 Err(_) => break "its heartbeat stopped",
             }
         };
-        tracing::info!(worker = &*link.name, reason, "worker left");
-        self.with_hub(|hub| hub.leave(&link));
+        tracing::info!(worker = &*connection.worker.name, reason, "worker left");
+        self.dispatch(|dispatcher| dispatcher.leave(connection.worker.serial));
     }
 }

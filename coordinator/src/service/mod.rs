@@ -2,11 +2,11 @@
 
 mod islands;
 mod runs;
-pub mod wire;
+mod wire;
 
 use gyre_proto::v1::islands_server::IslandsServer;
 use gyre_proto::v1::runs_server::RunsServer;
-use gyre_proto::{DESCRIPTORS, Identity, MESSAGE_LIMIT, WINDOW, explain};
+use gyre_proto::{BoxFuture, DESCRIPTORS, Identity, MESSAGE_LIMIT, WINDOW, explain};
 use tokio::net::TcpListener;
 use tonic::service::interceptor::InterceptedService;
 use tonic::transport::server::TcpIncoming;
@@ -14,7 +14,9 @@ use tonic::transport::{Certificate, Server, ServerTlsConfig};
 use tonic::{Request, Status};
 use tonic_health::pb::FILE_DESCRIPTOR_SET as HEALTH_DESCRIPTORS;
 
-use crate::{Coordinator, Error};
+pub use self::wire::FAULTS;
+use crate::error::Error;
+use crate::server::Coordinator;
 
 /// A coordinator's side of TLS.
 #[derive(Clone)]
@@ -26,13 +28,17 @@ pub struct Tls {
 }
 
 /// The token in the value of an authorization header.
-pub(crate) fn bearer(value: &str) -> Option<&str> {
+pub fn bearer(value: &str) -> Option<&str> {
     value.split_once(' ').filter(|(scheme, _)| scheme.eq_ignore_ascii_case("bearer")).map(|(_, token)| token)
 }
 
 impl Coordinator {
     /// Serves gRPC until it is dropped. Health and reflection tell nothing of runs, and need no token.
-    pub async fn serve(self, listener: TcpListener, tls: Option<Tls>) -> Result<(), Error> {
+    pub fn serve(self, listener: TcpListener, tls: Option<Tls>) -> BoxFuture<Result<(), Error>> {
+        Box::pin(self.serve_unboxed(listener, tls))
+    }
+
+    async fn serve_unboxed(self, listener: TcpListener, tls: Option<Tls>) -> Result<(), Error> {
         let mut server =
             Server::builder().initial_stream_window_size(WINDOW).initial_connection_window_size(WINDOW);
         if let Some(Tls { identity, client_authority }) = tls {

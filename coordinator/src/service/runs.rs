@@ -11,8 +11,8 @@ use tokio_stream::Stream;
 use tokio_stream::wrappers::ReceiverStream;
 use tonic::{Request, Response, Status};
 
-use crate::Coordinator;
 use crate::record::{RunId, WorkerRecord};
+use crate::server::Coordinator;
 
 /// Well below the 4 MiB that gRPC clients accept by default.
 const PIECE_BYTES: usize = 1 << 20;

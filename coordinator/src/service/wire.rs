@@ -8,8 +8,9 @@ use gyre_shared::{Fault, InputError};
 use tonic::metadata::MetadataValue;
 use tonic::{Code, Status};
 
+use crate::error::Error;
 use crate::record::{Failure, RunState, RunSummary};
-use crate::{Error, Submission};
+use crate::submission::Submission;
 
 /// The trailer that carries an [`InputError`] as JSON.
 pub const FAULTS: &str = "gyre-faults-bin";

@@ -1,5 +1,6 @@
 //! What a coordinator keeps in SQLite, so that a crash loses nothing that anyone was told.
 
+mod scenarios;
 mod schema;
 #[cfg(test)]
 mod tests;
@@ -10,27 +11,18 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use bytes::Bytes;
 use gyre_proto::v1::{Individual, Instance};
+use gyre_shared::catalog::Catalog;
 use prost::Message;
 use rusqlite::{Connection, OptionalExtension, Row, params};
+pub use scenarios::{Scenario, ScenarioDraft, ScenarioId, Scenarios};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use crate::Error;
+use crate::error::Error;
+use crate::input::{RunInput, settings_of};
 use crate::plan::{Form, VerifiedPlan};
 use crate::record::{Migration, RunId, RunRecord, RunSummary};
-use crate::run::Bookmark;
-
-/// The state of a run, or the parts of it that have changed.
-#[derive(Clone, Debug, Default)]
-pub struct Snapshot {
-    pub record: RunRecord,
-    pub bookmark: Bookmark,
-    /// The best and then the front, if they have changed.
-    pub plans: Option<Vec<VerifiedPlan>>,
-    pub checkpoints: Vec<(u32, Bytes)>,
-    /// Those since the last snapshot.
-    pub migrations: Vec<Migration>,
-}
+use crate::snapshot::Snapshot;
 
 pub struct Store {
     connection: Mutex<Connection>,
@@ -58,7 +50,11 @@ impl Store {
         self.lock.is_some()
     }
 
-    pub fn connection(&self) -> MutexGuard<'_, Connection> {
+    pub fn scenarios(&self) -> Scenarios<'_> {
+        Scenarios(self.connection())
+    }
+
+    fn connection(&self) -> MutexGuard<'_, Connection> {
         self.connection.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
@@ -102,7 +98,7 @@ impl Store {
     pub fn unfinished(&self) -> Result<Vec<Snapshot>, Error> {
         let query = "SELECT id, bookmark FROM runs WHERE state IN ('queued', 'running') ORDER BY id";
         let runs = self.rows(query, [], |row| Ok((row.get::<_, i64>(0)?, row.get::<_, String>(1)?)))?;
-        let snapshot = |(id, bookmark): (i64, String)| {
+        let snapshot = |(id, resume): (i64, String)| {
             let (record, plans) = self.record_and_plans(id.cast_unsigned())?;
             let checkpoints =
                 self.rows("SELECT island, state FROM checkpoints WHERE run = ?", [id], |row| {
@@ -110,7 +106,7 @@ impl Store {
                 })?;
             Ok(Snapshot {
                 record,
-                bookmark: parse(&bookmark)?,
+                resume: parse(&resume)?,
                 plans: Some(plans),
                 checkpoints,
                 migrations: Vec::new(),
@@ -164,6 +160,12 @@ impl Store {
                 Ok((row.get(0)?, row.get(1)?))
             })?;
         Ok((decode(instance)?, initial.map(Into::into)))
+    }
+
+    /// A run's input, read again.
+    pub fn load_input(&self, catalog: &Catalog, id: RunId) -> Result<RunInput, Error> {
+        let (source, initial) = self.input(id)?;
+        Ok(RunInput::read(catalog, source.into(), initial, &settings_of(&self.record(id)?)?)?)
     }
 
     /// The first migrations of a run.
@@ -230,7 +232,7 @@ fn write(connection: &Connection, snapshot: &Snapshot) -> Result<(), Error> {
         .execute(params![
             summary.state.to_string(),
             json(summary)?,
-            json(&snapshot.bookmark)?,
+            json(&snapshot.resume)?,
             json(record)?,
             id
         ])?;

@@ -2,7 +2,7 @@
 
 use rusqlite::Connection;
 
-use crate::Error;
+use crate::error::Error;
 
 /// Each entry raises the schema's version by one. Entries are appended, and never changed once released.
 const MIGRATIONS: &[&str] = &[FIRST_TABLES, SOLUTIONS];

@@ -1,37 +1,45 @@
-//! Making one individual, and many at once.
+//! The threads on which children are made.
 
 use std::sync::atomic::AtomicBool;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
-use gyre_shared::{Budget, Fault, Problem, Random, Work};
+use gyre_shared::{Budget, Fault, Problem, Random, Score, Work};
 use rayon::prelude::*;
 
 use super::individual::Individual;
 
-/// Where a new individual's genome comes from.
-pub enum Origin<P: Problem> {
-    Founder(usize),
-    Parents { first: Individual<P>, second: Option<Individual<P>>, is_mutated: bool },
+/// Where a child's genome comes from.
+pub enum Parents<P: Problem> {
+    /// It is built anew, as the founder of this number.
+    None {
+        founder: usize,
+    },
+    One(Individual<P>),
+    Two(Individual<P>, Individual<P>),
 }
 
-/// All that decides one new individual, so that it does not matter which thread makes it.
-pub struct Recipe<P: Problem> {
-    pub origin: Origin<P>,
+/// All that decides one child, so that it does not matter which thread makes it.
+pub struct Mating<P: Problem> {
+    pub parents: Parents<P>,
+    pub mutates: bool,
     pub random: Random,
     /// Evaluations of local search; 0 for none.
     pub effort: u64,
     pub progress: f64,
 }
 
-pub struct Birth<P: Problem> {
+pub struct Child<P: Problem> {
     pub individual: Individual<P>,
     pub evaluations: u64,
     /// The island that sent one of its parents.
-    pub sponsor: Option<u32>,
+    pub parent_sender: Option<u32>,
 }
 
+/// Makes a mating's genome, and scores it.
+type Operators<P> = fn(&P, &Mating<P>, &mut Work<<P as Problem>::Scratch>) -> (<P as Problem>::Genome, Score);
+
 /// The threads of an island and their scratch memory.
-pub struct Nursery<P: Problem> {
+pub struct Breeder<P: Problem> {
     problem: Arc<P>,
     home: Arc<[u32]>,
     halt: Arc<AtomicBool>,
@@ -39,7 +47,7 @@ pub struct Nursery<P: Problem> {
     idle: Mutex<Vec<Box<Work<P::Scratch>>>>,
 }
 
-impl<P: Problem> Nursery<P> {
+impl<P: Problem> Breeder<P> {
     pub fn new(problem: Arc<P>, island: u32, threads: usize, halt: Arc<AtomicBool>) -> Result<Self, Fault> {
         let pool = (threads > 1).then(|| rayon::ThreadPoolBuilder::new().num_threads(threads).build());
         let pool = pool.transpose().map_err(|error| {
@@ -69,46 +77,40 @@ impl<P: Problem> Nursery<P> {
         self.home.clone()
     }
 
-    /// Makes the individuals in parallel, and returns them in the recipes' order.
-    pub fn deliver(&self, recipes: Vec<Recipe<P>>) -> Vec<Birth<P>> {
-        match &self.pool {
-            Some(pool) => pool.install(|| recipes.into_par_iter().map(|recipe| self.make(recipe)).collect()),
-            None => recipes.into_iter().map(|recipe| self.make(recipe)).collect(),
-        }
+    /// Makes the children on the island's threads, and returns them in the matings' order.
+    pub fn in_parallel(&self, matings: Vec<Mating<P>>, operators: Operators<P>) -> Vec<Child<P>> {
+        let Some(pool) = &self.pool else {
+            return matings.iter().map(|mating| self.breed(mating, operators)).collect();
+        };
+        let children: Vec<OnceLock<Child<P>>> = matings.iter().map(|_| OnceLock::new()).collect();
+        for_each_index(pool, matings.len(), &|index| {
+            _ = children[index].set(self.breed(&matings[index], operators))
+        });
+        children.into_iter().filter_map(OnceLock::into_inner).collect()
     }
 
-    fn make(&self, Recipe { origin, random, effort, progress }: Recipe<P>) -> Birth<P> {
-        let ((genome, score), spent) = self.with_work(random, effort, progress, |work| {
-            let mut genome = self.conceive(&origin, work);
-            let score = match effort {
-                0 => self.problem.evaluate(&genome, &mut work.scratch),
-                _ => self.problem.improve(&mut genome, work),
-            };
-            (genome, score)
-        });
-        let (lineage, sponsor) = match &origin {
-            Origin::Founder(_) => (self.home(), None),
-            Origin::Parents { first, second, .. } => {
-                let better = second.as_ref().filter(|second| second.score < first.score).unwrap_or(first);
-                (better.lineage.clone(), first.sender.or(second.as_ref().and_then(|second| second.sender)))
+    fn breed(&self, mating: &Mating<P>, operators: Operators<P>) -> Child<P> {
+        let Mating { parents, random, effort, progress, .. } = mating;
+        let ((genome, score), spent) =
+            self.with_work(random.clone(), *effort, *progress, |work| operators(&self.problem, mating, work));
+        // A child's line of descent is that of its better parent.
+        let (lineage, parent_sender) = match parents {
+            Parents::None { .. } => (self.home(), None),
+            Parents::One(parent) => (parent.lineage.clone(), parent.sender),
+            Parents::Two(first, second) => {
+                let better = if second.score < first.score { second } else { first };
+                (better.lineage.clone(), first.sender.or(second.sender))
             }
         };
-        Birth { individual: Individual::native(genome, score, lineage), evaluations: spent.max(1), sponsor }
-    }
-
-    fn conceive(&self, origin: &Origin<P>, work: &mut Work<P::Scratch>) -> P::Genome {
-        match origin {
-            Origin::Founder(number) => self.problem.create(*number, work),
-            Origin::Parents { first, second, is_mutated } => {
-                let mut genome = match second {
-                    Some(second) => self.problem.crossover(&first.genome, &second.genome, work),
-                    None => P::Genome::clone(&first.genome),
-                };
-                if *is_mutated {
-                    self.problem.mutate(&mut genome, work);
-                }
-                genome
-            }
+        Child {
+            individual: Individual::native(genome, score, lineage),
+            evaluations: spent.max(1),
+            parent_sender,
         }
     }
+}
+
+/// Not generic, so that rayon's machinery is compiled once and not for each problem.
+fn for_each_index(pool: &rayon::ThreadPool, count: usize, task: &(dyn Fn(usize) + Sync)) {
+    pool.install(|| (0..count).into_par_iter().for_each(task));
 }

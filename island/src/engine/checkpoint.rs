@@ -5,9 +5,8 @@ use gyre_shared::pareto::Archive;
 use gyre_shared::{BrokenRule, Problem, genome};
 use serde::{Deserialize, Serialize};
 
-use super::Engine;
-use super::evolution::{FRONT_SIZE, Ledger};
 use super::individual::Individual;
+use super::state::{Engine, FRONT_SIZE, Tally};
 
 /// The first byte of a checkpoint.
 const VERSION: u8 = 1;
@@ -18,9 +17,9 @@ type SavedIndividual = (Migrant, Option<u32>);
 struct Checkpoint {
     seed: u64,
     island: u32,
-    ledger: Ledger,
+    tally: Tally,
     population: Vec<SavedIndividual>,
-    brood: Vec<SavedIndividual>,
+    offspring: Vec<SavedIndividual>,
     best: Vec<SavedIndividual>,
     front: Vec<SavedIndividual>,
 }
@@ -32,11 +31,11 @@ fn saved<'a, P: Problem>(members: impl IntoIterator<Item = &'a Individual<P>>) -
 impl<P: Problem> Engine<P> {
     pub(super) fn save(&self) -> Vec<u8> {
         let checkpoint = Checkpoint {
-            seed: self.charter.seed,
-            island: self.charter.island,
-            ledger: self.ledger.clone(),
+            seed: self.config.seed,
+            island: self.config.island,
+            tally: self.tally.clone(),
             population: saved(&self.population),
-            brood: saved(&self.brood),
+            offspring: saved(&self.offspring),
             best: saved(&self.best),
             front: saved(self.front.members().iter().map(|(_, member)| member)),
         };
@@ -49,22 +48,22 @@ impl<P: Problem> Engine<P> {
         };
         let checkpoint: Checkpoint = postcard::from_bytes(body)
             .map_err(|error| BrokenRule(format!("the checkpoint is corrupt: {error}")))?;
-        if (checkpoint.seed, checkpoint.island) != (self.charter.seed, self.charter.island) {
+        if (checkpoint.seed, checkpoint.island) != (self.config.seed, self.config.island) {
             return Err(BrokenRule("the checkpoint belongs to another seed or island".into()));
         }
-        if checkpoint.ledger.is_founded && checkpoint.population.is_empty() {
+        if checkpoint.tally.is_founded && checkpoint.population.is_empty() {
             return Err(BrokenRule("the checkpoint has lost its population".into()));
         }
         let population = self.revived(checkpoint.population)?;
-        let (brood, mut best) = (self.revived(checkpoint.brood)?, self.revived(checkpoint.best)?);
+        let (offspring, mut best) = (self.revived(checkpoint.offspring)?, self.revived(checkpoint.best)?);
         // The news is the whole front again, since what was announced before may not have arrived.
         self.front_news = self.revived(checkpoint.front)?;
         self.front = Archive::new(FRONT_SIZE);
         for member in &self.front_news {
             self.front.offer(member.score.clone(), member.clone());
         }
-        (self.ledger, self.population, self.brood, self.best) =
-            (checkpoint.ledger, population, brood, best.pop());
+        (self.tally, self.population, self.offspring, self.best) =
+            (checkpoint.tally, population, offspring, best.pop());
         Ok(())
     }
 

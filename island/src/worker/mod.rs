@@ -1,18 +1,18 @@
 //! The process that dials a coordinator and runs the islands that it is given.
 
-mod crew;
+mod islands;
 mod mailbox;
 mod search;
+mod thread;
 
 use std::hash::{BuildHasher, RandomState};
-use std::pin::{Pin, pin};
 use std::time::Duration;
 
-use crew::Crew;
 use gyre_proto::v1::islands_client::IslandsClient;
 use gyre_proto::v1::{Dispatch, Hello, Order, dispatch, order};
-use gyre_proto::{Dial, MESSAGE_LIMIT, VERSION, explain};
+use gyre_proto::{BoxFuture, Dial, MESSAGE_LIMIT, VERSION, explain};
 use gyre_shared::{InputError, Random};
+use islands::Islands;
 use tokio::sync::mpsc;
 use tokio::time::{Instant, sleep, sleep_until, timeout};
 use tokio_stream::wrappers::ReceiverStream;
@@ -50,11 +50,20 @@ struct Link {
 }
 
 /// Works for a coordinator until `exit` resolves, through any number of runs and broken connections.
-pub async fn serve(
+pub fn serve(
+    dial: Dial,
+    engines: Engines,
+    threads: usize,
+    exit: BoxFuture<()>,
+) -> BoxFuture<Result<(), WorkerError>> {
+    Box::pin(async move { stay_joined(&dial, engines, threads, exit).await })
+}
+
+async fn stay_joined(
     dial: &Dial,
     engines: Engines,
     threads: usize,
-    exit: impl Future<Output = ()>,
+    mut exit: BoxFuture<()>,
 ) -> Result<(), WorkerError> {
     let hello = Hello {
         version: VERSION.into(),
@@ -64,10 +73,10 @@ pub async fn serve(
         problems: engines.names().map(Into::into).collect(),
         tickets: Vec::new(),
     };
-    let (mut crew, mut exit) = (Crew::new(engines, threads), pin!(exit));
+    let mut islands = Islands::new(engines, threads);
     let (mut jitter, mut backoff) = (Random::new(hello.id), Duration::ZERO);
     loop {
-        let hello = Hello { tickets: crew.tickets(), ..hello.clone() };
+        let hello = Hello { tickets: islands.tickets(), ..hello.clone() };
         let attempt = async {
             sleep(backoff.mul_f64(0.5 + jitter.unit() / 2.0)).await;
             join(dial, hello).await
@@ -79,8 +88,8 @@ pub async fn serve(
         match joined {
             Ok(link) => {
                 tracing::info!(coordinator = dial.url, "joined");
-                crew.repeat_news();
-                let Err(reason) = link.work(&mut crew, exit.as_mut()).await else { return Ok(()) };
+                islands.repeat_news();
+                let Err(reason) = link.work(&mut islands, &mut exit).await else { return Ok(()) };
                 tracing::warn!(reason, "cut off from the coordinator; searching on and reconnecting");
                 backoff = FIRST_BACKOFF;
             }
@@ -137,17 +146,13 @@ fn seconds(value: f64) -> Duration {
 
 impl Link {
     /// Passes orders and news until the worker must exit, or fails when the connection does.
-    async fn work(
-        mut self,
-        crew: &mut Crew,
-        mut exit: Pin<&mut impl Future<Output = ()>>,
-    ) -> Result<(), String> {
+    async fn work(mut self, islands: &mut Islands, mut exit: &mut BoxFuture<()>) -> Result<(), String> {
         let mut next_heartbeat = Instant::now() + self.heartbeat;
         loop {
             let next_dispatch = async {
                 let permit = self.dispatches.reserve().await.ok()?;
                 let body = tokio::select! {
-                    news = crew.next_news() => Some(dispatch::Body::News(news)),
+                    news = islands.next_news() => Some(dispatch::Body::News(news)),
                     () = sleep_until(next_heartbeat) => None,
                 };
                 permit.send(Dispatch { body });
@@ -161,18 +166,18 @@ impl Link {
                 }
                 () = &mut exit => break,
             };
-            crew.obey(order.ok_or("the coordinator closed the connection")?);
+            islands.obey(order.ok_or("the coordinator closed the connection")?);
         }
-        _ = timeout(FAREWELL_TIMEOUT, self.take_leave(crew)).await;
+        _ = timeout(FAREWELL_TIMEOUT, self.take_leave(islands)).await;
         Ok(())
     }
 
-    async fn take_leave(self, crew: &mut Crew) {
+    async fn take_leave(self, islands: &mut Islands) {
         let Self { dispatches, mut orders, .. } = self;
-        crew.disband();
-        while !crew.tickets().is_empty() {
+        islands.recall_all();
+        while !islands.tickets().is_empty() {
             let body = tokio::select! {
-                news = crew.next_news() => Some(dispatch::Body::News(news)),
+                news = islands.next_news() => Some(dispatch::Body::News(news)),
                 () = dispatches.closed() => return,
             };
             _ = dispatches.send(Dispatch { body }).await;

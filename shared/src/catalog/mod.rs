@@ -1,5 +1,6 @@
 //! The problems that a binary knows, with their types erased for the coordinator.
 
+pub mod convert;
 mod instance;
 mod layout;
 mod result_file;

@@ -38,9 +38,9 @@ pub struct Pulse {
     pub best: Option<Score>,
 }
 
-/// An order to one island to send copies of its emigrants.
+/// A call on one island to send copies of its emigrants.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Flow {
+pub struct Emigration {
     /// The sender.
     pub from: u32,
     /// Who leaves.
@@ -49,7 +49,7 @@ pub struct Flow {
     pub to: Vec<(u32, u32)>,
 }
 
-impl Flow {
+impl Emigration {
     /// How many emigrants the sender must choose.
     pub fn migrants(&self) -> u32 {
         self.to.iter().map(|&(_, count)| count).max().unwrap_or(0)
@@ -92,7 +92,7 @@ impl Currents {
         tides.any(|tide| Chart::of(settings, tide).has_open_current())
     }
 
-    /// The most emigrants that a [`Flow`] ever asks of an island.
+    /// The most emigrants that an [`Emigration`] ever asks of an island.
     pub fn most_migrants(settings: &Settings) -> u32 {
         let listed = settings.currents.iter().map(|current| current.migrants);
         let counts = listed.chain(settings.tides.iter().map(|tide| tide.migrants)).flatten();
@@ -135,7 +135,7 @@ impl Currents {
 
     /// What flows now, by rising sender. `seconds` have passed since the run began; a deterministic run
     /// ignores them. Calling more often makes nothing flow more often.
-    pub fn tick(&mut self, seconds: f64) -> Vec<Flow> {
+    pub fn tick(&mut self, seconds: f64) -> Vec<Emigration> {
         let has_turned = self.follow_tides(seconds);
         let chart = self.chart.take().unwrap_or_else(|| {
             let alive: Vec<bool> = self.shores.iter().map(|shore| !shore.is_dead).collect();
@@ -206,7 +206,7 @@ impl Currents {
         is_due
     }
 
-    fn flows(&mut self, chart: &Chart, due: &[&Inlet]) -> Vec<Flow> {
+    fn flows(&mut self, chart: &Chart, due: &[&Inlet]) -> Vec<Emigration> {
         self.rounds += 1;
         let mut random = Random::derived(&[self.settings.seed(), STREAM, self.rounds]);
         let leader = (chart.topology == Topology::Star).then(|| self.leader(chart, &mut random)).flatten();
@@ -227,7 +227,7 @@ impl Currents {
                 }
             }
         }
-        let flow = |(from, to): (u32, BTreeMap<u32, u32>)| Flow {
+        let flow = |(from, to): (u32, BTreeMap<u32, u32>)| Emigration {
             from,
             departure: self.settings.departure(from),
             to: to.into_iter().collect(),

@@ -24,14 +24,14 @@ fn pulse(generations: u64, objective: f64) -> Pulse {
 }
 
 /// Brings every island to a generation, with the lowest number the best.
-fn advance(currents: &mut Currents, generation: u64) -> Vec<Flow> {
+fn advance(currents: &mut Currents, generation: u64) -> Vec<Emigration> {
     for island in 0..currents.settings.islands() {
         currents.observe(island, pulse(generation, f64::from(island)));
     }
     currents.tick(0.0)
 }
 
-fn pairs(flows: &[Flow]) -> Vec<(u32, u32)> {
+fn pairs(flows: &[Emigration]) -> Vec<(u32, u32)> {
     flows.iter().flat_map(|flow| flow.to.iter().map(|&(to, _)| (flow.from, to))).collect()
 }
 
@@ -182,7 +182,8 @@ fn a_listed_current_has_its_own_rule() {
     let text = "topology='ring'\ngenerations=1000\nmigration.interval='1 generation'\n\
         [[current]]\nfrom=0\nto=1\ninterval='10 generations'\nmigrants=3\n[[current]]\nfrom=0\nto=2\nprobability=0.25";
     let mut currents = Currents::new(&settings(3, text));
-    let flows: Vec<Flow> = (1..=800).flat_map(|generation| advance(&mut currents, generation)).collect();
+    let flows: Vec<Emigration> =
+        (1..=800).flat_map(|generation| advance(&mut currents, generation)).collect();
     let count = |from, to| flows.iter().filter(|flow| flow.from == from && flow.to.contains(&to)).count();
     assert_eq!([count(0, (1, 3)), count(0, (1, 1)), count(1, (2, 1))], [80, 0, 800]);
     assert!((160..240).contains(&count(0, (2, 1))));

@@ -1,11 +1,9 @@
 //! A user's input, as bytes that can cross the wire.
 
-#[doc(hidden)]
-pub mod convert;
 mod kind;
 mod load;
 mod names;
-mod structured;
+pub(crate) mod structured;
 #[cfg(test)]
 mod tests;
 pub(crate) mod text;
@@ -20,7 +18,6 @@ pub(crate) use names::{key, quoted};
 pub use names::{nearest, suggest};
 
 use crate::InputError;
-use crate::tables::{Table, to_xlsx};
 
 /// One file of a [`Source`].
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -58,14 +55,6 @@ impl Source {
         Self::new(name.clone(), vec![SourceFile { name, bytes: bytes.into() }], None)
     }
 
-    /// A workbook of the given tables. Each header is row 1 of its sheet.
-    pub fn from_tables(name: impl Into<String>, tables: &[Table]) -> Result<Self, InputError> {
-        match to_xlsx(tables) {
-            Ok(bytes) => Ok(Self::from_bytes(name, bytes)),
-            Err(fault) => Err(InputError::new(name, vec![fault])),
-        }
-    }
-
     /// An error in this source.
     pub fn error(
         &self,
@@ -74,16 +63,5 @@ impl Source {
         remedy: impl Into<String>,
     ) -> InputError {
         InputError::at(&self.name, place, cause, remedy)
-    }
-
-    /// The problem that the source names, under a `problem` key or in its settings sheet.
-    pub fn declared_problem(&self) -> Option<String> {
-        let name = match self.kind() {
-            Kind::Json => structured::json_problem(&self.text().ok()?),
-            Kind::Toml => structured::toml_problem(&self.text().ok()?),
-            Kind::Workbook | Kind::Csv => crate::tables::declared_problem(self),
-            Kind::Text => None,
-        };
-        name.map(|name| name.trim().to_lowercase())
     }
 }

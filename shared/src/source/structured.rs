@@ -101,7 +101,7 @@ fn plainly(term: &str) -> String {
 }
 
 /// The top-level `problem` of a JSON text. Nothing after it is read, so the rest may be damaged.
-pub(super) fn json_problem(text: &str) -> Option<String> {
+pub(crate) fn json_problem(text: &str) -> Option<String> {
     struct Finder<'a>(&'a mut Option<String>);
 
     impl<'de> Visitor<'de> for Finder<'_> {
@@ -129,7 +129,7 @@ pub(super) fn json_problem(text: &str) -> Option<String> {
 }
 
 /// The top-level `problem` of a TOML text.
-pub(super) fn toml_problem(text: &str) -> Option<String> {
+pub(crate) fn toml_problem(text: &str) -> Option<String> {
     let mut lines =
         text.lines().filter(|line| line.trim_start_matches([' ', '\t', '"', '\'']).starts_with("problem"));
     lines.find_map(|line| Some(line.parse::<toml::Table>().ok()?.get("problem")?.as_str()?.to_owned()))

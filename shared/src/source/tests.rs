@@ -3,6 +3,7 @@ use serde::Deserialize;
 use serde_json::json;
 
 use super::*;
+use crate::tables::Table;
 
 fn source(bytes: impl Into<Vec<u8>>) -> Source {
     Source::from_bytes("plan.dat", bytes)

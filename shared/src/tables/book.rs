@@ -3,7 +3,7 @@
 use std::cell::{OnceCell, RefCell};
 use std::collections::HashSet;
 
-use super::dates::Order;
+use super::dates::DateOrder;
 use super::grid::{self, Grid, Wanted};
 use super::layout::{self, Field, or_ignore};
 use super::numbers::Mark;
@@ -24,7 +24,7 @@ pub struct Book {
     file: String,
     pub(super) pages: Vec<Page>,
     pub(super) mark: Option<Mark>,
-    pub(super) order: Option<Order>,
+    pub(super) order: Option<DateOrder>,
     faults: RefCell<Faults>,
 }
 
@@ -36,7 +36,7 @@ pub(super) struct Page {
     pub fields: Vec<Field>,
     /// For each field, the decimal marks and the date orders that its cells give away.
     pub marks: OnceCell<Vec<Vec<Mark>>>,
-    pub orders: OnceCell<Vec<Vec<Order>>>,
+    pub orders: OnceCell<Vec<Vec<DateOrder>>>,
 }
 
 #[derive(Debug, Default)]
@@ -67,8 +67,10 @@ impl Book {
             Self { file: source.name.clone(), pages, mark: None, order: None, faults: RefCell::default() };
         faults.into_iter().for_each(|fault| book.report(fault));
         book.mark = book.choice(DECIMAL_MARK.name, [("point", Mark::Point), ("comma", Mark::Comma)]);
-        book.order = book
-            .choice(DATE_ORDER.name, [("day first", Order::DayFirst), ("month first", Order::MonthFirst)]);
+        book.order = book.choice(
+            DATE_ORDER.name,
+            [("day first", DateOrder::DayFirst), ("month first", DateOrder::MonthFirst)],
+        );
         for page in &book.pages {
             book.rows(page.sheet.name).for_each(|row| row.check_cells());
         }
@@ -176,7 +178,7 @@ impl Book {
 }
 
 /// The `problem` in a source's settings sheet. No other sheet is read.
-pub(crate) fn declared_problem(source: &Source) -> Option<String> {
+pub(super) fn declared_problem(source: &Source) -> Option<String> {
     Book::open(source, &[]).ok()?.settings().text(PROBLEM.name)
 }
 

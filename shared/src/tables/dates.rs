@@ -6,7 +6,7 @@ use crate::source::key;
 
 /// Which comes first in a date such as 03/04/2027.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Order {
+pub(super) enum DateOrder {
     DayFirst,
     MonthFirst,
 }
@@ -29,7 +29,7 @@ const WEEKDAYS: &str = "monday tuesday wednesday thursday friday saturday sunday
 const FILLERS: [&str; 10] = ["st", "nd", "rd", "th", "of", "de", "at", "as", "feira", "t"];
 
 /// The date that a text stands for, with day and month in this order where it leaves that open.
-pub(super) fn read(text: &str, order: Order) -> Option<DateTime> {
+pub(super) fn read(text: &str, order: DateOrder) -> Option<DateTime> {
     let (day, clock) = match text.find(':') {
         Some(colon) => {
             text.split_at(text[..colon].trim_end_matches(|letter: char| letter.is_ascii_digit()).len())
@@ -44,10 +44,10 @@ pub(super) fn read(text: &str, order: Order) -> Option<DateTime> {
 }
 
 /// The order that a text gives away, if it is a date in only one of them.
-pub(super) fn order_of(text: &str) -> Option<Order> {
-    match (read(text, Order::DayFirst), read(text, Order::MonthFirst)) {
-        (Some(_), None) => Some(Order::DayFirst),
-        (None, Some(_)) => Some(Order::MonthFirst),
+pub(super) fn order_of(text: &str) -> Option<DateOrder> {
+    match (read(text, DateOrder::DayFirst), read(text, DateOrder::MonthFirst)) {
+        (Some(_), None) => Some(DateOrder::DayFirst),
+        (None, Some(_)) => Some(DateOrder::MonthFirst),
         _ => None,
     }
 }
@@ -59,7 +59,7 @@ pub(super) fn from_serial(days: f64) -> Option<DateTime> {
     DateTime::constant(1899, 12, 30, 0, 0, 0, 0).checked_add(jiff::SignedDuration::from_secs(seconds)).ok()
 }
 
-fn read_day(text: &str, order: Order) -> Option<Date> {
+fn read_day(text: &str, order: DateOrder) -> Option<Date> {
     let begins =
         |names: &str, word: &str| word.len() >= 3 && names.split(' ').any(|name| name.starts_with(word));
     let mut month = None;
@@ -78,7 +78,7 @@ fn read_day(text: &str, order: Order) -> Option<Date> {
         (Some(month), &[day, year]) => (year, month, day),
         (None, &[year, month, day]) if year.len() == 4 => (year, month.parse().ok()?, day),
         // Nobody writes the month first with dots.
-        (None, &[day, month, year]) if order == Order::DayFirst || is_dotted => {
+        (None, &[day, month, year]) if order == DateOrder::DayFirst || is_dotted => {
             (year, month.parse().ok()?, day)
         }
         (None, &[month, day, year]) => (year, month.parse().ok()?, day),

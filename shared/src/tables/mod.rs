@@ -30,6 +30,7 @@ mod lists;
 mod numbers;
 mod row;
 mod schema;
+mod sources;
 mod spelling;
 mod table;
 #[cfg(test)]
@@ -38,7 +39,6 @@ mod workbook;
 mod xlsx;
 
 pub use book::Book;
-pub(crate) use book::declared_problem;
 pub use cell::Cell;
 #[doc(hidden)]
 pub use grid::grids;

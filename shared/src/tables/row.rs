@@ -3,7 +3,7 @@
 use jiff::civil::DateTime;
 
 use super::book::Page;
-use super::dates::{self, Order};
+use super::dates::{self, DateOrder};
 use super::numbers::{self, Mark};
 use super::workbook::UNCALCULATED;
 use super::{Book, Cell, lists};
@@ -86,7 +86,7 @@ impl<'a> Row<'a> {
             Cell::Date(date) => return Some(*date),
             other => other.to_string(),
         };
-        match (dates::read(&text, Order::DayFirst), dates::read(&text, Order::MonthFirst)) {
+        match (dates::read(&text, DateOrder::DayFirst), dates::read(&text, DateOrder::MonthFirst)) {
             (Some(day_first), Some(month_first)) if day_first != month_first => {
                 let order = self.book.order.or_else(|| self.page.order(self.field(column), &self.book.pages));
                 order.and_then(|order| dates::read(&text, order)).or_else(|| {

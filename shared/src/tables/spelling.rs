@@ -1,7 +1,7 @@
 //! Settling 1.234 and 03/04/2027 by how the same table spells its other values.
 
 use super::book::Page;
-use super::dates::{self, Order};
+use super::dates::{self, DateOrder};
 use super::numbers::{self, Mark};
 use super::schema::Content;
 
@@ -23,7 +23,7 @@ impl Page {
     }
 
     /// The date order of a field, as its own cells, the sheet's others, or other sheets show it.
-    pub(super) fn order(&self, field: usize, pages: &[Self]) -> Option<Order> {
+    pub(super) fn order(&self, field: usize, pages: &[Self]) -> Option<DateOrder> {
         let seen = self.seen_orders();
         let anywhere = pages.iter().flat_map(|page| page.seen_orders().concat()).collect();
         settle([seen[field].clone(), seen.concat(), anywhere])
@@ -33,7 +33,7 @@ impl Page {
         self.marks.get_or_init(|| self.seen(Content::Number, numbers::mark_of))
     }
 
-    fn seen_orders(&self) -> &[Vec<Order>] {
+    fn seen_orders(&self) -> &[Vec<DateOrder>] {
         self.orders.get_or_init(|| self.seen(Content::Date, dates::order_of))
     }
 

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use gyre_island::engine::{Charter, evolve_alone};
+use gyre_island::engine::{IslandConfig, evolve_alone};
 use gyre_shared::{Allowance, Budget, Preset, Problem, Random, SearchOptions, Source, Work};
 use proptest::prelude::*;
 
@@ -12,8 +12,8 @@ use crate::model::Car;
 use crate::search::build::in_class_order;
 
 fn best_within(cars: Cars, evaluations: u64) -> f64 {
-    let charter = Charter::new(2, Allowance::new(None, Some(evaluations), None));
-    evolve_alone(Arc::new(cars), charter).unwrap().1.objective
+    let config = IslandConfig::new(2, Allowance::new(None, Some(evaluations), None));
+    evolve_alone(Arc::new(cars), config).unwrap().1.objective
 }
 
 /// The least that the checker gives to any order of the cars from `fixed` on.

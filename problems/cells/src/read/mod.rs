@@ -2,14 +2,14 @@
 
 mod demand;
 mod document;
-mod findings;
+mod flaws;
 mod magnitude;
 mod plant;
 mod sheets;
 mod tabulate;
 
 pub(crate) use document::Document;
-use findings::Finding;
+use flaws::Flaw;
 use gyre_shared::source::Kind;
 use gyre_shared::tables::Book;
 use gyre_shared::{InputError, Recognition, Source};
@@ -22,7 +22,7 @@ pub(crate) fn read(source: &Source) -> Result<(Document, Plant), InputError> {
         sheets::read(source)?
     } else {
         let document: Document = source.deserialize()?;
-        let refusal = |findings: Vec<Finding>| findings.into_iter().map(Finding::at_path).collect();
+        let refusal = |flaws: Vec<Flaw>| flaws.into_iter().map(Flaw::at_path).collect();
         let plant = plant::build(&document).map_err(|found| InputError::new(&source.name, refusal(found)))?;
         (document, plant)
     };

@@ -8,7 +8,7 @@ use gyre_shared::{Fault, InputError, Source};
 use serde::de::DeserializeOwned;
 
 use super::document::{Cell, Document, Machine, Method, Name, Operation, Order, Part, Position};
-use super::findings::{Entry, Finding};
+use super::flaws::{Entry, Flaw};
 use crate::model::Plant;
 
 const SETTINGS: &[Column] = &[
@@ -114,8 +114,8 @@ pub(super) fn read(source: &Source) -> Result<(Document, Plant), InputError> {
     if !book.is_complete() {
         book.finish()?;
     }
-    let built = super::plant::build(&document).map_err(|findings| {
-        let faults: Vec<Fault> = findings.into_iter().map(|finding| locate(&book, &rows, finding)).collect();
+    let built = super::plant::build(&document).map_err(|flaws| {
+        let faults: Vec<Fault> = flaws.into_iter().map(|flaw| locate(&book, &rows, flaw)).collect();
         faults.iter().for_each(|fault| book.report(fault.clone()));
         InputError::new(&source.name, faults)
     });
@@ -123,21 +123,21 @@ pub(super) fn read(source: &Source) -> Result<(Document, Plant), InputError> {
     Ok((document, built?))
 }
 
-fn locate(book: &Book, rows: &Rows, finding: Finding) -> Fault {
-    let row = match finding.entry {
-        Entry::Settings if matches!(finding.key, "positions" | "parts") => None,
+fn locate(book: &Book, rows: &Rows, flaw: Flaw) -> Fault {
+    let row = match flaw.entry {
+        Entry::Settings if matches!(flaw.key, "positions" | "parts") => None,
         Entry::Settings => Some(book.settings()),
         Entry::Machine(index) => book.row("machines", index),
         Entry::Cell(index) => book.row("cells", index),
         Entry::Position(index) => book.row("positions", index),
         Entry::Part(index) => book.row("parts", index),
         Entry::Order(index) => book.row("orders", index),
-        Entry::History(..) => rows.get(&finding.entry).and_then(|&index| book.row("history", index)),
-        Entry::Method(..) => rows.get(&finding.entry).and_then(|&index| book.row("routings", index)),
+        Entry::History(..) => rows.get(&flaw.entry).and_then(|&index| book.row("history", index)),
+        Entry::Method(..) => rows.get(&flaw.entry).and_then(|&index| book.row("routings", index)),
     };
     match row {
-        Some(row) => row.fault(finding.key, finding.cause, finding.remedy),
-        None => finding.at_path(),
+        Some(row) => row.fault(flaw.key, flaw.cause, flaw.remedy),
+        None => flaw.at_path(),
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use gyre_island::engine::{Charter, evolve_alone};
+use gyre_island::engine::{IslandConfig, evolve_alone};
 use gyre_shared::{Allowance, Score, genome};
 use proptest::prelude::*;
 
@@ -13,9 +13,9 @@ use crate::check::replay;
 
 fn evolve(cells: Cells, evaluations: u64, initial: Option<&Solution>) -> (Solution, f64) {
     let cells = Arc::new(cells);
-    let mut charter = Charter::new(1, Allowance::new(None, Some(evaluations), None));
-    charter.initial = initial.map(|solution| serde_json::to_vec(solution).unwrap());
-    let (genome, score) = evolve_alone(cells.clone(), charter).unwrap();
+    let mut config = IslandConfig::new(1, Allowance::new(None, Some(evaluations), None));
+    config.initial = initial.map(|solution| serde_json::to_vec(solution).unwrap());
+    let (genome, score) = evolve_alone(cells.clone(), config).unwrap();
     let solution = cells.solution(&genome);
     assert_eq!(cells.check(&solution), Ok(score.objective));
     (solution, score.objective)

@@ -3,17 +3,17 @@
 
 use gyre_shared::{Score, Work};
 
-use super::desk::{Desk, Trail};
 use super::genome::Load;
 use super::measures::Outcome;
 use super::moves::{Change, Proposer};
+use super::scheduler::{LineScheduler, Trail};
 use super::{Genome, Search};
 use crate::model::{Ticks, minutes};
 
 /// Memory that the search reuses.
 #[derive(Debug, Default)]
 pub struct Scratch {
-    pub(super) desk: Desk,
+    pub(super) scheduler: LineScheduler,
     change: Change,
     /// One for each line.
     trails: Vec<Trail>,
@@ -35,7 +35,7 @@ impl Search {
         let mut outcomes = Vec::with_capacity(genome.lines.len());
         for ((line, load), trail) in genome.lines.iter().enumerate().zip(&mut scratch.trails) {
             trail.reset(load.lots.len());
-            outcomes.push(scratch.desk.reschedule(self, (line, load), 0, trail, true));
+            outcomes.push(scratch.scheduler.reschedule(self, (line, load), 0, trail, true));
         }
         let (mut allocation, mut cost) = (genome.allocation(), self.cost(&outcomes, genome.leaning));
         let mut trial = outcomes.clone();
@@ -48,7 +48,13 @@ impl Search {
                 for (&line, load) in scratch.change.lines.iter().zip(&scratch.change.loads) {
                     if load.caution.is_none() {
                         let kept = unchanged_lots(&genome.lines[line], load);
-                        scratch.desk.reschedule(self, (line, load), kept, &mut scratch.trails[line], true);
+                        scratch.scheduler.reschedule(
+                            self,
+                            (line, load),
+                            kept,
+                            &mut scratch.trails[line],
+                            true,
+                        );
                     }
                     outcomes[line] = trial[line];
                 }
@@ -69,7 +75,7 @@ impl Search {
         scratch: &mut Scratch,
         outcomes: &mut [Outcome],
     ) -> Option<f64> {
-        let Scratch { desk, change, trails } = scratch;
+        let Scratch { scheduler, change, trails } = scratch;
         let mut jobs = [(0, 0, &change.loads[0]); 2];
         for (job, (&line, load)) in jobs.iter_mut().zip(change.lines.iter().zip(&change.loads)) {
             *job = (line, unchanged_lots(&genome.lines[line], load), load);
@@ -81,7 +87,7 @@ impl Search {
             |outcomes: &[Outcome]| Some(self.cost(outcomes, genome.leaning)).filter(|&cost| cost <= limit);
         for &(line, kept, load) in &*jobs {
             within_limit(outcomes)?;
-            outcomes[line] = desk.reschedule(self, (line, load), kept, &mut trails[line], false);
+            outcomes[line] = scheduler.reschedule(self, (line, load), kept, &mut trails[line], false);
         }
         within_limit(outcomes)
     }

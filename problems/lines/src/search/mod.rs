@@ -4,13 +4,13 @@ mod board;
 mod construction;
 mod crossover;
 mod descent;
-mod desk;
 mod dispatch;
 mod genome;
 mod measures;
 mod moves;
 mod paper;
 mod route;
+mod scheduler;
 mod sharing;
 mod translate;
 
@@ -19,9 +19,9 @@ pub use genome::Genome;
 use gyre_shared::{Learners, Parameters, Preset, Score, Selection, Survival, Work};
 
 use self::board::Slot;
-use self::desk::Desk;
 use self::measures::Outcome;
 use self::route::Route;
+use self::scheduler::LineScheduler;
 use crate::model::{Factory, Rule, Ticks};
 
 /// A run's choices about the search.
@@ -106,18 +106,18 @@ impl Search {
     }
 
     pub fn evaluate(&self, genome: &Genome, scratch: &mut Scratch) -> Score {
-        self.score(&self.decode(genome, &mut scratch.desk, |_, _| {}))
+        self.score(&self.decode(genome, &mut scratch.scheduler, |_, _| {}))
     }
 
     /// Schedules every line, and shows `watch` each lot with its slots.
     fn decode(
         &self,
         genome: &Genome,
-        desk: &mut Desk,
+        scheduler: &mut LineScheduler,
         mut watch: impl FnMut(usize, &[Slot]),
     ) -> Vec<Outcome> {
         let lines = genome.lines.iter().enumerate();
-        lines.map(|(line, load)| desk.schedule(self, line, load, &mut watch)).collect()
+        lines.map(|(line, load)| scheduler.schedule(self, line, load, &mut watch)).collect()
     }
 
     /// Puts lots in the order of the run's rule.

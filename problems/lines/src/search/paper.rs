@@ -53,7 +53,7 @@ impl Search {
     /// line while that brings its work closer to what fits.
     pub(super) fn guided_mutation(&self, parent: &Genome, work: &mut Work<Scratch>) -> Genome {
         let (mut allocation, random, lots) = (parent.allocation(), &mut work.random, &self.factory.lots);
-        self.decode(parent, &mut work.scratch.desk, |lot, slots| {
+        self.decode(parent, &mut work.scratch.scheduler, |lot, slots| {
             if slots.iter().any(|slot| slot.end > self.factory.horizon) {
                 allocation[lot] = *random.pick(&lots[lot].lines);
             }

@@ -4,9 +4,9 @@ use std::collections::HashMap;
 
 use gyre_shared::Fault;
 
-use super::desk::Desk;
 use super::dispatch::CAUTIONS;
 use super::genome::{Load, Post};
+use super::scheduler::LineScheduler;
 use super::{Genome, Search};
 use crate::model::{LotPlan, Plan, minutes, ticks};
 
@@ -14,7 +14,7 @@ impl Search {
     pub fn plan(&self, genome: &Genome) -> Plan {
         let (factory, allocation) = (&self.factory, genome.allocation());
         let mut lots = Vec::with_capacity(allocation.len());
-        let outcomes = self.decode(genome, &mut Desk::default(), |lot, slots| {
+        let outcomes = self.decode(genome, &mut LineScheduler::default(), |lot, slots| {
             lots.push(LotPlan {
                 lot: factory.lots[lot].name.clone(),
                 line: factory.lines[allocation[lot]].name.clone(),
@@ -75,11 +75,11 @@ impl Search {
 
     /// Chooses the way of scheduling that comes nearest to the earlier starts, and then to the operators.
     fn imitate(&self, line: usize, load: &mut Load, earlier: &[Option<&LotPlan>]) {
-        let mut desk = Desk::default();
+        let mut scheduler = LineScheduler::default();
         let drift = |&caution: &Option<usize>| {
             let (mut shift, mut reassigned) = (0_u128, 0_usize);
             load.caution = caution;
-            desk.schedule(self, line, load, |lot, slots| {
+            scheduler.schedule(self, line, load, |lot, slots| {
                 let before =
                     earlier[lot].iter().flat_map(|planned| planned.starts.iter().zip(&planned.operators));
                 for (slot, (&start, &operator)) in slots.iter().zip(before) {

@@ -8,7 +8,7 @@ mod searching;
 
 use std::sync::Arc;
 
-use gyre_island::engine::{Charter, Engine, Evolver};
+use gyre_island::engine::{Engine, Evolver, IslandConfig};
 use gyre_shared::{
     Allowance, Budget, InputError, Preset, Problem, Random, Score, SearchOptions, Source, Work,
 };
@@ -44,8 +44,8 @@ fn first_plan(problem: &Lines) -> Plan {
 
 /// The picked plan and the front after so many evaluations.
 fn run(problem: &Lines, evaluations: u64) -> (Plan, Vec<Score>) {
-    let charter = Charter::new(1, Allowance::new(None, Some(evaluations), None));
-    let mut engine = Engine::new(Arc::new(problem.clone()), charter).unwrap();
+    let config = IslandConfig::new(1, Allowance::new(None, Some(evaluations), None));
+    let mut engine = Engine::new(Arc::new(problem.clone()), config).unwrap();
     while engine.exhausted().is_none() {
         engine.step(None);
     }

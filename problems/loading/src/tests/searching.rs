@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use gyre_island::engine::{Charter, evolve_alone};
+use gyre_island::engine::{IslandConfig, evolve_alone};
 use gyre_shared::{Allowance, Budget, Preset, Problem, Random, SearchOptions, Source, Work};
 use proptest::prelude::*;
 
@@ -15,8 +15,8 @@ use crate::{ChosenPart, Loading, Plan};
 fn solve(mut loading: Loading, preset: Preset, evaluations: u64) -> f64 {
     loading.configure(&SearchOptions::of(preset)).unwrap();
     let loading = Arc::new(loading);
-    let charter = Charter::new(1, Allowance::new(None, Some(evaluations), None));
-    let (genes, score) = evolve_alone(loading.clone(), charter).unwrap();
+    let config = IslandConfig::new(1, Allowance::new(None, Some(evaluations), None));
+    let (genes, score) = evolve_alone(loading.clone(), config).unwrap();
     assert!((loading.check(&loading.solution(&genes)).unwrap() - score.objective).abs() < 1e-7);
     score.objective
 }

@@ -1,0 +1,34 @@
+//! A run's input, both as it crosses the wire and as the coordinator has read it.
+
+use std::sync::Arc;
+
+use bytes::Bytes;
+use gyre_proto::v1;
+use gyre_shared::catalog::{Catalog, Instance};
+use gyre_shared::settings::Settings;
+use gyre_shared::{InputError, Source};
+
+use crate::record::RunRecord;
+
+pub struct RunInput {
+    pub instance: Arc<dyn Instance>,
+    pub source: v1::Instance,
+    pub initial: Option<Bytes>,
+}
+
+impl RunInput {
+    pub fn read(
+        catalog: &Catalog,
+        source: Source,
+        initial: Option<Bytes>,
+        settings: &Settings,
+    ) -> Result<Self, InputError> {
+        let instance = catalog.prepare(&source, &settings.search_options())?;
+        Ok(Self { instance, source: source.into(), initial })
+    }
+}
+
+pub fn settings_of(record: &RunRecord) -> Result<Settings, InputError> {
+    let refused = |fault| InputError::new(format!("the settings of run {}", record.summary.id), vec![fault]);
+    Settings::from_json(&record.settings.to_string()).map_err(refused)
+}
