@@ -7,12 +7,12 @@ mod examples;
 #[doc(hidden)]
 pub mod generate;
 mod genome_v1;
-mod lower;
 #[doc(hidden)]
 pub mod model;
 mod problem;
 mod read;
 mod report;
+mod resolve;
 mod schedule;
 mod search;
 mod shop;

@@ -10,9 +10,9 @@ use jiff::civil::DateTime;
 use serde_json::Value;
 
 use crate::document::{Date, Document, Flaw};
-use crate::lower::{self, unit_length};
 use crate::model::{Model, Ticks};
 use crate::read;
+use crate::resolve::{self, unit_length};
 use crate::search::Search;
 
 /// A flexible job shop with lot streaming: its machines, products and orders.
@@ -39,7 +39,7 @@ impl Shop {
 
     /// Validates a document, and reports all its flaws at once.
     pub(crate) fn from_document(document: Document) -> Result<Self, Vec<Flaw>> {
-        let shop = Self::from_model(lower::model_of(&document)?);
+        let shop = Self::from_model(resolve::model_of(&document)?);
         Ok(Self {
             start: document.start,
             time_unit: document.time_unit.clone(),
@@ -58,7 +58,7 @@ impl Shop {
         let unreadable: HashSet<_> = flaws.iter().map(|flaw| flaw.path.clone()).collect();
         let is_news =
             |flaw: &Flaw| (0..=flaw.path.len()).all(|depth| !unreadable.contains(&flaw.path[..depth]));
-        flaws.extend(lower::flaws_of_incomplete(&document).into_iter().filter(is_news));
+        flaws.extend(resolve::flaws_of_incomplete(&document).into_iter().filter(is_news));
         Err(flaws)
     }
 

@@ -5,7 +5,7 @@
 //! stock moves in a repeating pattern, it looks only at the repetition in which the stock is lowest.
 
 use crate::model::{Pieces, Ticks};
-use crate::uptime::{Rhythm, Uptime, gcd, lcm};
+use crate::uptime::{Periodicity, Uptime, gcd, lcm};
 
 /// The most times that one scan looks at a lot. Only tens of millions of hand-overs, each just in time
 /// and in no pattern, reach it.
@@ -13,9 +13,10 @@ const MAX_LOOKS: usize = 200_000_000;
 /// Most scans end within a few jumps, sooner than a pattern could be worked out.
 const JUMPS_BETWEEN_PATTERNS: usize = 8;
 
-type RhythmAt = fn(&Uptime, Ticks) -> Rhythm;
+type PeriodicityAt = fn(&Uptime, Ticks) -> Periodicity;
 /// From the longest patterns to the shortest.
-const RHYTHMS: [RhythmAt; 2] = [Uptime::rhythm_across_shifts, Uptime::rhythm_within_shift];
+const PERIODICITIES: [PeriodicityAt; 2] =
+    [Uptime::periodicity_across_shifts, Uptime::periodicity_within_shift];
 
 /// A lot as a source or a consumer of pieces.
 pub(crate) struct Stream<'a> {
@@ -23,7 +24,7 @@ pub(crate) struct Stream<'a> {
     quantity: Pieces,
     unit_time: Ticks,
     /// Pieces that move at a time.
-    batch: Pieces,
+    transfer_lot: Pieces,
     start: Ticks,
     /// When the last piece ends.
     end: Ticks,
@@ -38,7 +39,7 @@ impl<'a> Stream<'a> {
             uptime,
             quantity,
             unit_time,
-            batch: 1,
+            transfer_lot: 1,
             start,
             end,
             work_before_start: uptime.work_before(start),
@@ -47,12 +48,12 @@ impl<'a> Stream<'a> {
 
     /// The same lot as it hands its pieces on.
     pub(crate) fn handing_on(self, transfer_lot: Option<Pieces>) -> Self {
-        Self { batch: transfer_lot.map_or(self.quantity, |size| size.min(self.quantity)), ..self }
+        Self { transfer_lot: transfer_lot.map_or(self.quantity, |size| size.min(self.quantity)), ..self }
     }
 
     /// When its first pieces are handed on.
     pub(crate) fn first_hand_over(&self) -> Ticks {
-        self.uptime.end_of(self.start, self.batch * self.unit_time)
+        self.uptime.end_of(self.start, self.transfer_lot * self.unit_time)
     }
 
     fn work_before(&self, time: Ticks) -> Ticks {
@@ -63,7 +64,7 @@ impl<'a> Stream<'a> {
         match time {
             _ if time >= self.end => self.quantity,
             _ if time < self.start => 0,
-            _ => self.work_before(time) / (self.unit_time * self.batch) * self.batch,
+            _ => self.work_before(time) / (self.unit_time * self.transfer_lot) * self.transfer_lot,
         }
     }
 
@@ -85,15 +86,16 @@ impl<'a> Stream<'a> {
     }
 
     /// A period in which it always moves the same number of pieces, and until when that holds.
-    fn pattern(&self, time: Ticks, rhythm_at: RhythmAt) -> Option<(Ticks, Ticks)> {
+    fn pattern(&self, time: Ticks, periodicity_at: PeriodicityAt) -> Option<(Ticks, Ticks)> {
         match time {
             _ if time >= self.end => Some((1, Ticks::MAX)),
             _ if time < self.start => Some((1, self.start)),
             _ => {
-                let rhythm = rhythm_at(self.uptime, time);
-                let batch_time = self.unit_time * self.batch;
-                let period = rhythm.period.checked_mul(batch_time / gcd(batch_time, rhythm.work))?;
-                Some((period, rhythm.until.min(self.end)))
+                let periodicity = periodicity_at(self.uptime, time);
+                let transfer_time = self.unit_time * self.transfer_lot;
+                let period =
+                    periodicity.period.checked_mul(transfer_time / gcd(transfer_time, periodicity.work))?;
+                Some((period, periodicity.until.min(self.end)))
             }
         }
     }
@@ -114,7 +116,7 @@ pub(crate) fn check(
 ) -> Result<(), FlowFault> {
     let first = consumers.iter().map(|lot| lot.start).min().unwrap_or(0);
     let last = consumers.iter().map(|lot| lot.end).max().unwrap_or(0);
-    Buffer { waiting, sources, consumers, looks: 0 }.scan(first, last + 1, &RHYTHMS)
+    Buffer { waiting, sources, consumers, looks: 0 }.scan(first, last + 1, &PERIODICITIES)
 }
 
 /// The stock between two operations.
@@ -148,27 +150,27 @@ impl Buffer<'_> {
     }
 
     /// A period over which the stock always changes by the same amount, and until when that holds.
-    fn pattern(&self, time: Ticks, limit: Ticks, rhythm_at: RhythmAt) -> Option<(Ticks, Ticks)> {
+    fn pattern(&self, time: Ticks, limit: Ticks, periodicity_at: PeriodicityAt) -> Option<(Ticks, Ticks)> {
         self.sources.iter().chain(self.consumers).try_fold((1, limit), |(period, until), lot| {
-            let (own_period, own_until) = lot.pattern(time, rhythm_at)?;
+            let (own_period, own_until) = lot.pattern(time, periodicity_at)?;
             let (period, until) = (lcm(period, own_period)?, until.min(own_until));
             (period < (until - time) / 2).then_some((period, until))
         })
     }
 
     /// Checks every instant of `from..to`.
-    fn scan(&mut self, from: Ticks, to: Ticks, rhythms: &[RhythmAt]) -> Result<(), FlowFault> {
+    fn scan(&mut self, from: Ticks, to: Ticks, periodicities: &[PeriodicityAt]) -> Result<(), FlowFault> {
         let (mut time, mut jumps) = (from, 0);
         while time < to {
             let stock = self.stock(time)?;
             let mut next = self.lasts_until(time, stock);
             jumps += 1;
-            let tried = if jumps % JUMPS_BETWEEN_PATTERNS == 0 { rhythms } else { &[] };
-            for (level, &rhythm_at) in tried.iter().enumerate() {
-                let pattern = self.pattern(time, to, rhythm_at).filter(|&(_, until)| until > next);
+            let tried = if jumps % JUMPS_BETWEEN_PATTERNS == 0 { periodicities } else { &[] };
+            for (level, &periodicity_at) in tried.iter().enumerate() {
+                let pattern = self.pattern(time, to, periodicity_at).filter(|&(_, until)| until > next);
                 let Some((period, until)) = pattern else { continue };
                 let lowest = if self.stock(time + period)? >= stock { time } else { until - period };
-                self.scan(lowest, lowest + period, &rhythms[level + 1..])?;
+                self.scan(lowest, lowest + period, &periodicities[level + 1..])?;
                 next = until;
                 break;
             }

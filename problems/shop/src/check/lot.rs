@@ -80,7 +80,11 @@ impl<'a> Placed<'a> {
 
         let uptime = uptimes.of(lot.machine, &lot.tools);
         let work = uptime.work_between(lot.start, lot.end);
-        match options.find(|option| option.unit_time.checked_mul(lot.quantity) == Some(work)) {
+        // The setup depends on the lot before, so it is checked with the resources.
+        let fits = |&&MachineOption { unit_time, machine: _, setup: _ }: &&MachineOption| {
+            unit_time.checked_mul(lot.quantity) == Some(work)
+        };
+        match options.find(fits) {
             Some(option) => Ok(Self { lot, option, uptime }),
             None => Err(BrokenRule(format!(
                 "working time: {} works for {} between {} and {}, which is not quantity {} × unit time {}",

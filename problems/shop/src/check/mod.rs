@@ -11,7 +11,7 @@ use gyre_shared::BrokenRule;
 
 use crate::Shop;
 use crate::document::{Decimal, quoted};
-use crate::model::{Lot, Model, Operation, Ticks};
+use crate::model::{Lot, Model, Operation, Ticks, Weights};
 use crate::schedule::Schedule;
 use crate::uptime::Uptimes;
 use lot::Placed;
@@ -40,7 +40,13 @@ impl Shop {
 }
 
 fn objective(model: &Model, lots: &[Lot]) -> Result<f64, BrokenRule> {
-    let mut uptimes = Uptimes::new(&model.resources);
+    // The modules below check the rules of the other fields. Their patterns name every field too.
+    #[rustfmt::skip]
+    let Model {
+        ticks_per_unit, weights, resources, orders,
+        seeks_front: _, lot_sizes: _, products: _, changeovers: _, materials: _, pins: _,
+    } = model;
+    let mut uptimes = Uptimes::new(resources);
     let placed =
         lots.iter().map(|lot| Placed::new(model, lot, &mut uptimes)).collect::<Result<Vec<_>, _>>()?;
     let ends = orders::check(model, &placed)?;
@@ -48,16 +54,13 @@ fn objective(model: &Model, lots: &[Lot]) -> Result<f64, BrokenRule> {
     stocks::check(model, lots)?;
 
     let makespan = lots.iter().map(|lot| lot.end).max().unwrap_or(0);
-    let lateness = model
-        .orders
+    let lateness = orders
         .iter()
         .zip(ends)
         .filter_map(|(order, end)| Some(order.weight * (end? - order.due?).max(0) as f64));
-    let weights = model.weights;
-    let ticks = weights.makespan * makespan as f64
-        + weights.tardiness * lateness.sum::<f64>()
-        + weights.setup * setup;
-    Ok(without_noise(ticks / model.ticks_per_unit as f64))
+    let Weights { makespan: for_makespan, tardiness: for_tardiness, setup: for_setup } = weights;
+    let ticks = for_makespan * makespan as f64 + for_tardiness * lateness.sum::<f64>() + for_setup * setup;
+    Ok(without_noise(ticks / *ticks_per_unit as f64))
 }
 
 /// Turns 0.30000000000000004 into 0.3.

@@ -8,7 +8,7 @@ use super::flow::{self, FlowFault};
 use super::lot::Placed;
 use super::require;
 use crate::document::quoted;
-use crate::model::{LotSizes, Model, Pieces, Ticks};
+use crate::model::{LotSizes, Model, Operation, Order, Pieces, Ticks};
 
 /// The lots, grouped by operation.
 struct ByOperation<'a> {
@@ -76,7 +76,10 @@ fn check_quantities(model: &Model, order: u32, step: u32, lots: &[&Placed<'_>]) 
     let planned: i128 = lots.iter().map(|placed| i128::from(placed.lot.quantity)).sum();
     let wanted = model.orders[order as usize].pieces_left(step as usize);
     require!(planned == wanted.into(), "quantity: the lots of {} add up to {planned}, not {wanted}", label());
-    let most = model.operation_at(order, step).max_lots as usize;
+    // Machines and tools are checked lot by lot, transfer lots with the flow, and needs with the stocks.
+    let Operation { max_lots, name: _, machines: _, tool_groups: _, transfer_lot: _, needs: _ } =
+        model.operation_at(order, step);
+    let most = *max_lots as usize;
     require!(lots.len() <= most, "too many lots: {} has {}, and max_lots is {most}", label(), lots.len());
     Ok(())
 }
@@ -142,15 +145,12 @@ fn check_start(
 ) -> Result<(), BrokenRule> {
     let first_start = |step| lots.of(order, step).iter().map(|placed| placed.lot.start).min();
     let Some(start) = steps(model, order).find_map(first_start) else { return Ok(()) };
-    let order = &model.orders[order as usize];
-    let starts = || format!("order {} starts at {}", quoted(&order.name), model.time(start));
-    require!(
-        start >= order.release,
-        "release: {}, before its release at {}",
-        starts(),
-        model.time(order.release)
-    );
-    for &other in &order.after {
+    // Pieces are checked with the quantities. The due date and the weight only count in the objective.
+    let &Order { ref name, release, ref after, product: _, quantity: _, finished: _, due: _, weight: _ } =
+        &model.orders[order as usize];
+    let starts = || format!("order {} starts at {}", quoted(name), model.time(start));
+    require!(start >= release, "release: {}, before its release at {}", starts(), model.time(release));
+    for &other in after {
         let (name, end) = (&model.orders[other as usize].name, ends[other as usize].unwrap_or(0));
         require!(
             start >= end,

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use gyre_shared::BrokenRule;
 
 use super::require;
-use crate::model::{MAX_TICKS, Model, Ticks};
+use crate::model::{MAX_TICKS, Model};
 use crate::schedule::Schedule;
 use crate::uptime::lcm;
 
@@ -19,7 +19,7 @@ pub(super) fn to_suit<'a>(model: &'a Model, schedule: &Schedule) -> Result<Cow<'
     let factor = 10_i64.saturating_pow(extra);
     let mut finer = model.clone();
     let mut fits = true;
-    for_each_time(&mut finer, |time| {
+    finer.for_each_time(&mut |time| {
         *time = time.saturating_mul(factor);
         fits &= time.unsigned_abs() <= MAX_TICKS.unsigned_abs();
     });
@@ -28,33 +28,4 @@ pub(super) fn to_suit<'a>(model: &'a Model, schedule: &Schedule) -> Result<Cow<'
     fits &= periods.try_fold(1, lcm).is_some_and(|period| period <= MAX_TICKS);
     require!(fits, "times: {places} decimal places are too many to check exactly; round them");
     Ok(Cow::Owned(finer))
-}
-
-fn for_each_time(model: &mut Model, mut change: impl FnMut(&mut Ticks)) {
-    change(&mut model.ticks_per_unit);
-    for downtime in model.resources.iter_mut().map(|resource| &mut resource.downtime) {
-        let repeating = downtime.repeating.iter_mut().flat_map(|calendar| &mut calendar.spans);
-        downtime
-            .once
-            .iter_mut()
-            .chain(repeating)
-            .flat_map(|span| [&mut span.start, &mut span.end])
-            .for_each(&mut change);
-        downtime
-            .repeating
-            .iter_mut()
-            .flat_map(|calendar| [&mut calendar.period, &mut calendar.from])
-            .for_each(&mut change);
-    }
-    let operations = model.products.iter_mut().flat_map(|product| &mut product.route);
-    let options = operations.flat_map(|operation| &mut operation.machines);
-    options.flat_map(|option| [&mut option.unit_time, &mut option.setup]).for_each(&mut change);
-    model
-        .orders
-        .iter_mut()
-        .flat_map(|order| order.due.iter_mut().chain([&mut order.release]))
-        .for_each(&mut change);
-    model.changeovers.values_mut().for_each(&mut change);
-    model.materials.iter_mut().flat_map(|material| &mut material.arrivals).for_each(|(at, _)| change(at));
-    model.pins.iter_mut().for_each(|pin| change(&mut pin.start));
 }

@@ -1,4 +1,4 @@
-//! Exact decimal numbers.
+//! Exact decimal numbers. `docs/adding-a-rule.md` says why they come from no library.
 
 use std::fmt;
 use std::str::FromStr;
@@ -184,6 +184,13 @@ mod tests {
         {
             assert!(text.parse::<Decimal>().is_err(), "{text}");
         }
+    }
+
+    #[test]
+    fn the_rounding_noise_of_a_spreadsheet_is_held_exactly() {
+        let noise = 0.1 + 0.2 - 0.3;
+        let held = Decimal::from_f64(noise).unwrap();
+        assert_eq!((held.places(), held.to_f64()), (32, noise));
     }
 
     proptest! {

@@ -60,9 +60,9 @@ pub fn plant(orders: usize, seed: u64) -> Document {
         time_unit: Some("min".to_owned()),
         start: Some(START),
         objective: Some(Objective {
-            makespan: None,
             tardiness: Some(1.into()),
             setup: Some(Decimal::new(1, 1)),
+            ..Objective::default()
         }),
         max_lots: Some(3),
         calendars: calendars.map(|(name, shifts)| (name.to_owned(), calendar(shifts))).into(),

@@ -5,8 +5,8 @@ use gyre_shared::Random;
 use super::between;
 use super::small::LONGEST_SETUP;
 use crate::document::{CurrentSetup, Document, GivenLot, Step};
-use crate::lower::model_of;
 use crate::model::Model;
+use crate::resolve::model_of;
 
 /// Later than any random shop's other work needs to end.
 const FAR_OFF: i64 = 5_000_000;

@@ -7,7 +7,7 @@ use crate::document::{
     Arrival, Calendar, Changeover, Date, Decimal, Document, FORMAT, Interval, MachineOption, Material,
     Moment, Need, Objective, Operation, Order, Product, Resource,
 };
-use crate::lower::model_of;
+use crate::resolve::model_of;
 
 /// No setup or changeover takes longer.
 pub(super) const LONGEST_SETUP: i64 = 20;
@@ -18,7 +18,7 @@ const SHIFTS: [&str; 4] =
 pub fn random_shop(seed: u64) -> Document {
     let mut random = Random::new(seed);
     loop {
-        let mut shop = Draft::new(&mut random).shop();
+        let mut shop = Generator::new(&mut random).shop();
         // Now and then shifts never meet, or two tool groups have only the same tool.
         if model_of(&shop).is_ok() {
             progress::add(&mut shop, &mut random);
@@ -27,7 +27,7 @@ pub fn random_shop(seed: u64) -> Document {
     }
 }
 
-struct Draft<'a> {
+struct Generator<'a> {
     random: &'a mut Random,
     start: Option<Date>,
     places: u32,
@@ -38,7 +38,7 @@ struct Draft<'a> {
     has_setups: bool,
 }
 
-impl<'a> Draft<'a> {
+impl<'a> Generator<'a> {
     fn new(random: &'a mut Random) -> Self {
         Self {
             start: perhaps(random, 0.5, |random| minutes_after(START, 30 * between(random, 0, 335))),
@@ -77,9 +77,9 @@ impl<'a> Draft<'a> {
     }
 
     fn breakdowns(&mut self) -> Vec<Interval> {
-        self.several(-2, 2, |draft| {
-            let middle = draft.whole(0, 300);
-            Interval(draft.moment(middle - 20, middle), draft.moment(middle + 1, middle + 30))
+        self.several(-2, 2, |generator| {
+            let middle = generator.whole(0, 300);
+            Interval(generator.moment(middle - 20, middle), generator.moment(middle + 1, middle + 30))
         })
     }
 
@@ -93,10 +93,11 @@ impl<'a> Draft<'a> {
             time_unit: self.start.map(|_| "min".to_owned()),
             start: self.start,
             objective: self.perhaps(0.7, Self::objective),
-            front: self.perhaps(0.1, |draft| draft.random.chance(0.5)),
-            max_lots: self.perhaps(0.7, |draft| draft.whole(1, 4)),
-            lot_sizes: self
-                .perhaps(0.4, |draft| draft.random.pick(&["variable", "equal", "consistent"]).to_string()),
+            front: self.perhaps(0.1, |generator| generator.random.chance(0.5)),
+            max_lots: self.perhaps(0.7, |generator| generator.whole(1, 4)),
+            lot_sizes: self.perhaps(0.4, |generator| {
+                generator.random.pick(&["variable", "equal", "consistent"]).to_string()
+            }),
             calendars: calendars.iter().map(|name| (name.clone(), self.calendar())).collect(),
             resources: self.resources(&calendars),
             materials: self.materials.clone().into_iter().map(|name| self.material(name)).collect(),
@@ -110,7 +111,8 @@ impl<'a> Draft<'a> {
     }
 
     fn objective(&mut self) -> Objective {
-        let mut weights = [(); 3].map(|()| self.perhaps(0.5, |draft| Decimal::new(draft.whole(0, 20), 1)));
+        let mut weights =
+            [(); 3].map(|()| self.perhaps(0.5, |generator| Decimal::new(generator.whole(0, 20), 1)));
         weights[self.random.below(3)] = Some(1.into());
         let [makespan, tardiness, setup] = weights;
         Objective { makespan, tardiness, setup }
@@ -121,15 +123,16 @@ impl<'a> Draft<'a> {
             let first_day = Date(start.0.start_of_day());
             return Calendar {
                 shifts: some_of(self.random, &SHIFTS.map(String::from), 2),
-                holidays: self.several(0, 2, |draft| minutes_after(first_day, 1440 * draft.whole(-1, 6))),
+                holidays: self
+                    .several(0, 2, |generator| minutes_after(first_day, 1440 * generator.whole(-1, 6))),
                 period: None,
                 down: self.breakdowns(),
             };
         }
         let period = *self.random.pick(&[24, 30, 48, 70]);
-        let down = self.several(1, 2, |draft| {
-            let start = draft.whole(0, period - 1);
-            Interval(start.into(), Moment::Offset(draft.decimal(start + 1, start + period / 3)))
+        let down = self.several(1, 2, |generator| {
+            let start = generator.whole(0, period - 1);
+            Interval(start.into(), Moment::Offset(generator.decimal(start + 1, start + period / 3)))
         });
         Calendar { period: self.perhaps(0.9, |_| period.into()), down, ..Calendar::default() }
     }
@@ -148,10 +151,12 @@ impl<'a> Draft<'a> {
     }
 
     fn material(&mut self, name: String) -> Material {
-        let mut arrivals =
-            self.several(0, 2, |draft| Arrival { at: draft.moment(0, 300), amount: draft.decimal(1, 60) });
+        let mut arrivals = self.several(0, 2, |generator| Arrival {
+            at: generator.moment(0, 300),
+            amount: generator.decimal(1, 60),
+        });
         arrivals.push(Arrival { at: self.moment(100, 400), amount: 2000.into() });
-        Material { name, stock: self.perhaps(0.7, |draft| draft.decimal(0, 60)), arrivals }
+        Material { name, stock: self.perhaps(0.7, |generator| generator.decimal(0, 60)), arrivals }
     }
 
     fn product(&mut self, name: &str) -> Product {
@@ -174,9 +179,10 @@ impl<'a> Draft<'a> {
             Self::group_or_some(self.random, self.has_groups.then_some("Machines"), &self.machines);
         let option = |name| MachineOption {
             name,
-            unit_time: self.perhaps(0.93, |draft| draft.decimal(1, 6)).unwrap_or_default(),
-            setup: self
-                .perhaps(if self.has_setups { 0.8 } else { 0.0 }, |draft| draft.decimal(0, LONGEST_SETUP)),
+            unit_time: self.perhaps(0.93, |generator| generator.decimal(1, 6)).unwrap_or_default(),
+            setup: self.perhaps(if self.has_setups { 0.8 } else { 0.0 }, |generator| {
+                generator.decimal(0, LONGEST_SETUP)
+            }),
         };
         let machines = machines.into_iter().map(option).collect();
         let mut materials = self.materials.clone();
@@ -184,10 +190,14 @@ impl<'a> Draft<'a> {
         Operation {
             machines,
             name: self.perhaps(0.5, |_| name),
-            transfer_lot: self.perhaps(0.6, |draft| draft.whole(1, 8)),
-            max_lots: self.perhaps(0.2, |draft| draft.whole(1, 4)),
-            tools: self.several(0, self.tools.len().min(2) as i64, |draft| {
-                Self::group_or_some(draft.random, draft.has_groups.then_some("Tools"), &draft.tools)
+            transfer_lot: self.perhaps(0.6, |generator| generator.whole(1, 8)),
+            max_lots: self.perhaps(0.2, |generator| generator.whole(1, 4)),
+            tools: self.several(0, self.tools.len().min(2) as i64, |generator| {
+                Self::group_or_some(
+                    generator.random,
+                    generator.has_groups.then_some("Tools"),
+                    &generator.tools,
+                )
             }),
             materials: materials
                 .into_iter()
@@ -200,10 +210,10 @@ impl<'a> Draft<'a> {
         Order {
             name: name.to_owned(),
             product: self.random.pick(products).clone(),
-            quantity: self.perhaps(0.85, |draft| draft.whole(2, 30)).unwrap_or(1),
-            release: self.perhaps(0.25, |draft| draft.moment(-10, 150)),
-            due: self.perhaps(0.7, |draft| draft.moment(-20, 500)),
-            weight: self.perhaps(0.3, |draft| Decimal::new(draft.whole(0, 30), 1)),
+            quantity: self.perhaps(0.85, |generator| generator.whole(2, 30)).unwrap_or(1),
+            release: self.perhaps(0.25, |generator| generator.moment(-10, 150)),
+            due: self.perhaps(0.7, |generator| generator.moment(-20, 500)),
+            weight: self.perhaps(0.3, |generator| Decimal::new(generator.whole(0, 30), 1)),
             after: earlier.iter().filter(|_| self.random.chance(0.15)).cloned().collect(),
         }
     }
@@ -215,11 +225,11 @@ impl<'a> Draft<'a> {
         let mut changeovers = Vec::new();
         for machine in &machines {
             for (from, to) in products.iter().flat_map(|from| products.iter().map(move |to| (from, to))) {
-                changeovers.extend(self.perhaps(share, |draft| Changeover {
+                changeovers.extend(self.perhaps(share, |generator| Changeover {
                     machine: machine.clone(),
                     from: from.clone(),
                     to: to.clone(),
-                    time: draft.decimal(0, LONGEST_SETUP),
+                    time: generator.decimal(0, LONGEST_SETUP),
                 }));
             }
         }

@@ -37,4 +37,18 @@ impl Downtime {
     pub fn is_empty(&self) -> bool {
         self.once.is_empty() && self.repeating.is_none()
     }
+
+    pub(super) fn for_each_time(&mut self, change: &mut impl FnMut(&mut Ticks)) {
+        let Self { once, repeating } = self;
+        let mut lists = vec![once];
+        if let Some(Repeating { period, spans, from }) = repeating {
+            change(period);
+            change(from);
+            lists.push(spans);
+        }
+        for Span { start, end } in lists.into_iter().flatten() {
+            change(start);
+            change(end);
+        }
+    }
 }

@@ -121,8 +121,21 @@ pub struct Operation {
     pub needs: Vec<Need>,
 }
 
+impl Operation {
+    /// The most working time that an order can need here, setups included, and the most lots.
+    pub(crate) fn most_work(&self, quantity: Pieces, longest_changeover: Ticks) -> (f64, f64) {
+        let Self { machines, max_lots, name: _, tool_groups: _, transfer_lot: _, needs: _ } = self;
+        let (mut slowest, mut longest_setup) = (0, longest_changeover);
+        for &MachineOption { machine: _, unit_time, setup } in machines {
+            (slowest, longest_setup) = (slowest.max(unit_time), longest_setup.max(setup));
+        }
+        let lots = quantity.min((*max_lots).into()) as f64;
+        (quantity as f64 * slowest as f64 + lots * longest_setup as f64, lots)
+    }
+}
+
 /// A machine that can do an operation.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct MachineOption {
     /// The resource.
     pub machine: u32,
@@ -209,5 +222,41 @@ impl Model {
     /// Operations over all orders.
     pub fn operation_count(&self) -> usize {
         (0..self.orders.len()).map(|order| self.route_of(order).len()).sum()
+    }
+
+    /// Visits everything that is counted in ticks. The patterns name every field, so that none is missed.
+    #[rustfmt::skip]
+    pub(crate) fn for_each_time(&mut self, change: &mut impl FnMut(&mut Ticks)) {
+        let Self {
+            ticks_per_unit, resources, products, orders, changeovers, materials, pins,
+            weights: _, seeks_front: _, lot_sizes: _,
+        } = self;
+        change(ticks_per_unit);
+        for Resource { downtime, name: _, set_up_for: _ } in resources {
+            downtime.for_each_time(change);
+        }
+        for Product { route, name: _ } in products {
+            for operation in route {
+                let Operation { machines, name: _, tool_groups: _, transfer_lot: _, max_lots: _, needs: _ } =
+                    operation;
+                for MachineOption { unit_time, setup, machine: _ } in machines {
+                    change(unit_time);
+                    change(setup);
+                }
+            }
+        }
+        for order in orders {
+            let Order { release, due, name: _, product: _, quantity: _, weight: _, after: _, finished: _ } =
+                order;
+            change(release);
+            due.iter_mut().for_each(&mut *change);
+        }
+        changeovers.values_mut().for_each(&mut *change);
+        for Material { arrivals, name: _, steps_per_unit: _ } in materials {
+            arrivals.iter_mut().for_each(|(at, _)| change(at));
+        }
+        for Pin { start, order: _, step: _, quantity: _, option: _, tools: _ } in pins {
+            change(start);
+        }
     }
 }

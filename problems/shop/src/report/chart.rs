@@ -4,18 +4,18 @@ use std::collections::HashMap;
 
 use gyre_shared::report::{Bar, Detail, Downtime, Gantt, Row, View};
 
-use super::{Load, Plan};
+use super::{Plan, Utilisation};
 use crate::model::{self, Lot, Span};
 
-pub(super) fn gantt(plan: &Plan, loads: &[Load]) -> Gantt {
+pub(super) fn gantt(plan: &Plan, utilisations: &[Utilisation]) -> Gantt {
     let Plan { model, lots, .. } = *plan;
     let bars = lots.iter().map(|lot| {
         Bar::new(lot.order as usize, plan.units(lot.start), plan.units(lot.end))
             .setup_from(plan.units(lot.setup_start))
             .pinned(plan.is_pinned(lot))
     });
-    let (downtimes, rows) = resource_rows(plan, loads);
-    let (machines, tools) = (Roster::new(&rows, &plan.machines), Roster::new(&rows, &plan.tools));
+    let (downtimes, rows) = resource_rows(plan, utilisations);
+    let (machines, tools) = (ResourceRows::new(&rows, &plan.machines), ResourceRows::new(&rows, &plan.tools));
     let machine_of_lots = lots.iter().map(|lot| machines.positions[lot.machine as usize]);
     let mut gantt = Gantt::new(plan.timeline.clock(), "Order", model.orders.iter().map(|order| &*order.name))
         .bars(bars)
@@ -35,12 +35,12 @@ pub(super) fn gantt(plan: &Plan, loads: &[Load]) -> Gantt {
 }
 
 /// Some of the resources' rows, and where among them each resource is.
-struct Roster {
+struct ResourceRows {
     rows: Vec<Row>,
     positions: Vec<usize>,
 }
 
-impl Roster {
+impl ResourceRows {
     fn new(all: &[Row], members: &[usize]) -> Self {
         let mut positions = vec![0; all.len()];
         for (position, &resource) in members.iter().enumerate() {
@@ -51,11 +51,11 @@ impl Roster {
 }
 
 /// A row for each resource. Those on the same calendar share one pattern of downtime.
-fn resource_rows(plan: &Plan, loads: &[Load]) -> (Vec<Downtime>, Vec<Row>) {
+fn resource_rows(plan: &Plan, utilisations: &[Utilisation]) -> (Vec<Downtime>, Vec<Row>) {
     let mut patterns = Vec::new();
     let mut positions = HashMap::new();
-    let rows = plan.model.resources.iter().zip(loads).map(|(resource, load)| {
-        let row = Row::new(&*resource.name).note(format!("{:.0} %", load.percent()));
+    let rows = plan.model.resources.iter().zip(utilisations).map(|(resource, utilisation)| {
+        let row = Row::new(&*resource.name).note(format!("{:.0} %", utilisation.percent()));
         if resource.downtime.is_empty() {
             return row;
         }

@@ -30,7 +30,7 @@ pub(super) struct Delays<'a> {
 
 /// The causes of one order's duration.
 #[derive(Default)]
-pub(super) struct Account {
+pub(super) struct LeadTime {
     now: Ticks,
     /// They add up to the order's end.
     pub(super) times: BTreeMap<Cause, Ticks>,
@@ -38,7 +38,7 @@ pub(super) struct Account {
     pub(super) behind: BTreeMap<u32, u32>,
 }
 
-impl Account {
+impl LeadTime {
     fn charge(&mut self, cause: Cause, time: Ticks) {
         if time > 0 {
             *self.times.entry(cause).or_default() += time;
@@ -68,35 +68,37 @@ impl<'a> Delays<'a> {
     }
 
     /// Each time in which no lot of the order runs is charged to whatever kept back its next lot.
-    pub(super) fn account(&self, order: usize) -> Account {
+    pub(super) fn lead_time(&self, order: usize) -> LeadTime {
         let (wanted, lots) = (&self.plan.model.orders[order], &self.of_order[order]);
         let first_start = lots.first().map_or(0, |lot| lot.start);
-        let mut account = Account::default();
-        account.wait(Cause::Release, wanted.release.min(first_start));
+        let mut lead_time = LeadTime::default();
+        lead_time.wait(Cause::Release, wanted.release.min(first_start));
         if let Some(&earlier) = wanted.after.iter().max_by_key(|&&earlier| self.plan.ends[earlier as usize]) {
-            account.wait(Cause::EarlierOrder(earlier), self.plan.ends[earlier as usize].min(first_start));
+            lead_time.wait(Cause::EarlierOrder(earlier), self.plan.ends[earlier as usize].min(first_start));
         }
         for lot in lots {
-            if let Some((resource, holder)) = self.last_holder(lot).filter(|(_, held)| held.end > account.now)
+            if let Some((resource, holder)) =
+                self.last_holder(lot).filter(|(_, held)| held.end > lead_time.now)
             {
-                account.behind.insert(resource, holder.order);
-                self.pass(&mut account, lot, Cause::Busy(resource), holder.end);
+                lead_time.behind.insert(resource, holder.order);
+                self.pass(&mut lead_time, lot, Cause::Busy(resource), holder.end);
             }
-            self.pass(&mut account, lot, self.cause_of_idling(lot), lot.setup_start);
-            self.pass(&mut account, lot, Cause::Setup, lot.start);
-            self.pass(&mut account, lot, Cause::Work, lot.end);
+            self.pass(&mut lead_time, lot, self.cause_of_idling(lot), lot.setup_start);
+            self.pass(&mut lead_time, lot, Cause::Setup, lot.start);
+            self.pass(&mut lead_time, lot, Cause::Work, lot.end);
         }
-        account
+        lead_time
     }
 
     /// Charges the time until `until` to `cause`, less that in which the lot's least available resource is down.
-    fn pass(&self, account: &mut Account, lot: &Lot, cause: Cause, until: Ticks) {
-        if until > account.now {
-            let uptime =
-                |resource| (self.plan.uptimes[resource as usize].work_between(account.now, until), resource);
+    fn pass(&self, lead_time: &mut LeadTime, lot: &Lot, cause: Cause, until: Ticks) {
+        if until > lead_time.now {
+            let uptime = |resource| {
+                (self.plan.uptimes[resource as usize].work_between(lead_time.now, until), resource)
+            };
             let (up, resource) = resources(lot).map(uptime).min_by_key(|&(up, _)| up).unwrap_or_default();
-            account.charge(cause, up);
-            account.wait(Cause::Down(resource), until);
+            lead_time.charge(cause, up);
+            lead_time.wait(Cause::Down(resource), until);
         }
     }
 

@@ -5,7 +5,7 @@ use std::cmp::Reverse;
 use gyre_shared::report::{Cell, Section, Table, Tone};
 
 use super::Plan;
-use super::delays::{Account, Cause, Delays};
+use super::delays::{Cause, Delays, LeadTime};
 use crate::model::Ticks;
 
 /// The longer tail is in the schedule's files; a page needs the worst.
@@ -27,7 +27,7 @@ pub(super) fn section(plan: &Plan, late: &[(usize, Ticks)]) -> Section {
             plan.instant(end - lateness),
             plan.instant(end),
             Cell::from(plan.units(lateness)).tone(Tone::Bad),
-            explanation(plan, &delays.account(index)).into(),
+            explanation(plan, &delays.lead_time(index)).into(),
         ]
     });
     let late_by = match plan.timeline.unit {
@@ -41,17 +41,17 @@ pub(super) fn section(plan: &Plan, late: &[(usize, Ticks)]) -> Section {
     Section::new("Late orders", table).about(format!("{which}, each with the two longest parts of its time."))
 }
 
-fn explanation(plan: &Plan, account: &Account) -> String {
+fn explanation(plan: &Plan, lead_time: &LeadTime) -> String {
     let resource = |index: u32| &plan.model.resources[index as usize].name;
     let order = |index: u32| &plan.model.orders[index as usize].name;
-    let mut causes: Vec<_> = account.times.iter().collect();
+    let mut causes: Vec<_> = lead_time.times.iter().collect();
     causes.sort_by_key(|&(_, time)| Reverse(time));
     let phrases = causes.into_iter().take(CAUSES_NAMED).map(|(&cause, &time)| {
         let what = match cause {
             Cause::Release => "until its release".to_owned(),
             Cause::EarlierOrder(earlier) => format!("waiting for order {} to end", order(earlier)),
             Cause::Busy(busy) => {
-                format!("waiting for {}, behind order {}", resource(busy), order(account.behind[&busy]))
+                format!("waiting for {}, behind order {}", resource(busy), order(lead_time.behind[&busy]))
             }
             Cause::Down(down) => format!("with {} down", resource(down)),
             Cause::Setup => "of setups".to_owned(),

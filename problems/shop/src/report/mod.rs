@@ -32,17 +32,17 @@ impl Shop {
 
 fn of_lots(model: &Model, timeline: Timeline, lots: &[Lot]) -> Report {
     let plan = Plan::new(model, timeline, lots);
-    let (loads, late) = (plan.loads(), plan.late_orders());
-    let mut report = figures(&plan, &loads, &late)
+    let (utilisations, late) = (plan.utilisations(), plan.late_orders());
+    let mut report = figures(&plan, &utilisations, &late)
         .into_iter()
         .fold(Report::default(), Report::figure)
-        .section(Section::new("Schedule", chart::gantt(&plan, &loads)));
+        .section(Section::new("Schedule", chart::gantt(&plan, &utilisations)));
     if !late.is_empty() {
         report = report.section(late::section(&plan, &late));
     }
     for (title, resources) in [("Machine utilisation", &plan.machines), ("Tool utilisation", &plan.tools)] {
         if !resources.is_empty() {
-            report = report.section(utilisation(&plan, &loads, title, resources));
+            report = report.section(utilisation_section(&plan, &utilisations, title, resources));
         }
     }
     report
@@ -67,13 +67,13 @@ struct Plan<'a> {
 
 /// A resource's time while it is up, until the plan ends.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-struct Load {
+struct Utilisation {
     work: Ticks,
     setup: Ticks,
     available: Ticks,
 }
 
-impl Load {
+impl Utilisation {
     fn percent(&self) -> f64 {
         100.0 * (self.work + self.setup) as f64 / self.available.max(1) as f64
     }
@@ -117,20 +117,21 @@ impl<'a> Plan<'a> {
         self.pins.contains(&(lot.order, lot.step, lot.machine, lot.start))
     }
 
-    fn loads(&self) -> Vec<Load> {
-        let idle = |uptime: &Rc<Uptime>| Load {
+    fn utilisations(&self) -> Vec<Utilisation> {
+        let idle = |uptime: &Rc<Uptime>| Utilisation {
             available: uptime.work_between(0, self.makespan),
-            ..Load::default()
+            ..Utilisation::default()
         };
-        let mut loads: Vec<_> = self.uptimes.iter().map(idle).collect();
+        let mut utilisations: Vec<_> = self.uptimes.iter().map(idle).collect();
         for lot in self.lots {
             for resource in delays::resources(lot) {
-                let (load, uptime) = (&mut loads[resource as usize], &self.uptimes[resource as usize]);
-                load.work += uptime.work_between(lot.start, lot.end);
-                load.setup += uptime.work_between(lot.setup_start, lot.start);
+                let (utilisation, uptime) =
+                    (&mut utilisations[resource as usize], &self.uptimes[resource as usize]);
+                utilisation.work += uptime.work_between(lot.start, lot.end);
+                utilisation.setup += uptime.work_between(lot.setup_start, lot.start);
             }
         }
-        loads
+        utilisations
     }
 
     /// Each late order with its lateness.
@@ -143,7 +144,7 @@ impl<'a> Plan<'a> {
     }
 }
 
-fn figures(plan: &Plan, loads: &[Load], late: &[(usize, Ticks)]) -> Vec<Figure> {
+fn figures(plan: &Plan, utilisations: &[Utilisation], late: &[(usize, Ticks)]) -> Vec<Figure> {
     let Plan { model, timeline, .. } = *plan;
     let duration = |label, time: f64| {
         let in_words = timeline.length(time);
@@ -171,9 +172,11 @@ fn figures(plan: &Plan, loads: &[Load], late: &[(usize, Ticks)]) -> Vec<Figure> 
     if setups > 0 {
         figures.push(Figure::number("Setups", setups as f64));
     }
-    let machine_total =
-        |part: fn(&Load) -> Ticks| plan.machines.iter().map(|&index| part(&loads[index]) as f64).sum::<f64>();
-    let used = machine_total(|load| load.work + load.setup) / machine_total(|load| load.available).max(1.0);
+    let machine_total = |part: fn(&Utilisation) -> Ticks| {
+        plan.machines.iter().map(|&index| part(&utilisations[index]) as f64).sum::<f64>()
+    };
+    let used = machine_total(|utilisation| utilisation.work + utilisation.setup)
+        / machine_total(|utilisation| utilisation.available).max(1.0);
     figures.extend([
         Figure::number("Lots", plan.lots.len() as f64)
             .note(format!("for {} operations", model.operation_count())),
@@ -184,13 +187,18 @@ fn figures(plan: &Plan, loads: &[Load], late: &[(usize, Ticks)]) -> Vec<Figure> 
     figures
 }
 
-fn utilisation(plan: &Plan, loads: &[Load], title: &str, resources: &[usize]) -> Section {
+fn utilisation_section(
+    plan: &Plan,
+    utilisations: &[Utilisation],
+    title: &str,
+    resources: &[usize],
+) -> Section {
     let mut busiest = resources.to_vec();
-    busiest.sort_by(|&a, &b| loads[b].percent().total_cmp(&loads[a].percent()));
-    let parts = if loads.iter().any(|load| load.setup > 0) { 2 } else { 1 };
+    busiest.sort_by(|&a, &b| utilisations[b].percent().total_cmp(&utilisations[a].percent()));
+    let parts = if utilisations.iter().any(|utilisation| utilisation.setup > 0) { 2 } else { 1 };
     let empty = Bars::new(plan.timeline.unit, ["Work", "Setup"].into_iter().take(parts));
     let bars = busiest.into_iter().fold(empty, |bars, resource| {
-        let Load { work, setup, available } = loads[resource];
+        let Utilisation { work, setup, available } = utilisations[resource];
         let values = [work, setup].into_iter().take(parts).map(|ticks| plan.units(ticks));
         bars.bar(&*plan.model.resources[resource].name, values, Some(plan.units(available)))
     });

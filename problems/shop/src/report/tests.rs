@@ -9,7 +9,7 @@ fn shop() -> (Model, Vec<Lot>) {
     let resource = |name: &str, once| Resource {
         name: name.into(),
         downtime: Downtime { once, repeating: None },
-        set_up_for: None,
+        ..Resource::default()
     };
     let press = Operation {
         machines: (0..2).map(|machine| MachineOption { machine, unit_time: 1, setup: 2 }).collect(),
@@ -71,14 +71,17 @@ fn a_late_order_is_listed_with_its_dates_and_what_held_it_up() {
 fn the_causes_of_an_order_add_up_to_its_end() {
     let (model, lots) = shop();
     let plan = Plan::new(&model, minutes(), &lots);
-    let totals = [0, 1].map(|order| Delays::new(&plan).account(order).times.values().sum::<Ticks>());
+    let totals = [0, 1].map(|order| Delays::new(&plan).lead_time(order).times.values().sum::<Ticks>());
     assert_eq!(totals, [7, 33]);
 }
 
 #[test]
 fn downtime_counts_neither_as_work_nor_as_capacity() {
     let (model, lots) = shop();
-    assert_eq!(Plan::new(&model, minutes(), &lots).loads()[1], Load { work: 4, setup: 2, available: 13 });
+    assert_eq!(
+        Plan::new(&model, minutes(), &lots).utilisations()[1],
+        Utilisation { work: 4, setup: 2, available: 13 }
+    );
 }
 
 #[test]

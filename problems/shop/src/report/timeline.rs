@@ -5,7 +5,7 @@ use jiff::SignedDuration;
 use jiff::civil::DateTime;
 
 use crate::Shop;
-use crate::lower::unit_length;
+use crate::resolve::unit_length;
 
 /// What a shop's times mean.
 #[derive(Clone, Copy, Debug, Default)]

@@ -37,12 +37,12 @@ pub(crate) struct ScheduledLot {
 }
 
 /// A model's orders and resources by name.
-struct Index<'a> {
+struct Indices<'a> {
     orders: HashMap<&'a str, u32>,
     resources: HashMap<&'a str, u32>,
 }
 
-impl<'a> Index<'a> {
+impl<'a> Indices<'a> {
     fn new(model: &'a Model) -> Self {
         Self {
             orders: model.orders.iter().map(|order| &*order.name).zip(0..).collect(),
@@ -56,7 +56,7 @@ impl ScheduledLot {
         u32::try_from(self.operation).ok()?.checked_sub(1)
     }
 
-    fn resolve(&self, index: &Index<'_>, places: u32) -> Result<Lot, BrokenRule> {
+    fn resolve(&self, index: &Indices<'_>, places: u32) -> Result<Lot, BrokenRule> {
         let broken = |rule: &str, what: &str| {
             BrokenRule(format!("{rule}: order {} operation {} {what}", quoted(&self.order), self.operation))
         };
@@ -86,7 +86,7 @@ impl ScheduledLot {
 impl Schedule {
     /// The lots in a model's indices and ticks.
     pub(crate) fn resolve(&self, model: &Model) -> Result<Vec<Lot>, BrokenRule> {
-        let (index, places) = (Index::new(model), model.ticks_per_unit.ilog10());
+        let (index, places) = (Indices::new(model), model.ticks_per_unit.ilog10());
         let mut lots = Vec::with_capacity(self.lots.len());
         for lot in &self.lots {
             lots.push(lot.resolve(&index, places)?);
@@ -121,7 +121,7 @@ impl Shop {
     /// need not add up, and tools need not differ.
     pub(crate) fn surviving_lots(&self, earlier: &Schedule) -> Vec<Lot> {
         let model = &*self.model;
-        let index = Index::new(model);
+        let index = Indices::new(model);
         let shift = earlier.start.and_then(|start| self.offset_of(start)).unwrap_or(0.0);
         let ticks = |time: Decimal| {
             (((time.to_f64() + shift) * model.ticks_per_unit as f64).round() as Ticks)

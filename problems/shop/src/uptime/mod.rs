@@ -37,37 +37,37 @@ pub(crate) fn gaps(spans: &[Span], end: Ticks) -> Vec<Span> {
 
 /// A promise that before `until`, every `period` holds the same pattern with `work` ticks of uptime.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Rhythm {
+pub(crate) struct Periodicity {
     pub until: Ticks,
     pub period: Ticks,
     pub work: Ticks,
 }
 
-impl Rhythm {
+impl Periodicity {
     fn steady(is_up: bool, until: Ticks) -> Self {
         Self { until, period: 1, work: is_up.into() }
     }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-enum State {
+enum Availability {
     Down,
     Up,
     Cyclic,
 }
 
-/// A stretch of time that lasts until the next one starts.
+/// A part of time that lasts until the next segment starts.
 #[derive(Clone, Copy, Debug)]
-struct Stretch {
+struct Segment {
     start: Ticks,
     work_before: Ticks,
-    state: State,
+    availability: Availability,
 }
 
 /// The working time of a set of resources, from time 0 on.
 #[derive(Debug)]
 pub(crate) struct Uptime {
-    stretches: Vec<Stretch>,
+    segments: Vec<Segment>,
     cycle: Rc<Cycle>,
 }
 
@@ -84,31 +84,31 @@ impl Uptime {
             down.iter().flat_map(|span| [span.start, span.end]).chain([0, settled]).collect();
         edges.sort_unstable();
         edges.dedup();
-        let mut uptime = Self { stretches: Vec::with_capacity(edges.len()), cycle };
+        let mut uptime = Self { segments: Vec::with_capacity(edges.len()), cycle };
         for start in edges {
-            let state = match down.get(down.partition_point(|span| span.end <= start)) {
-                Some(span) if span.start <= start => State::Down,
-                _ if start < settled || repeating().next().is_none() => State::Up,
-                _ => State::Cyclic,
+            let availability = match down.get(down.partition_point(|span| span.end <= start)) {
+                Some(span) if span.start <= start => Availability::Down,
+                _ if start < settled || repeating().next().is_none() => Availability::Up,
+                _ => Availability::Cyclic,
             };
             let work_before = if start == 0 { 0 } else { uptime.work_before(start) };
-            uptime.stretches.push(Stretch { start, work_before, state });
+            uptime.segments.push(Segment { start, work_before, availability });
         }
         uptime
     }
 
     fn index_at(&self, time: Ticks) -> usize {
-        self.stretches.partition_point(|stretch| stretch.start <= time).saturating_sub(1)
+        self.segments.partition_point(|segment| segment.start <= time).saturating_sub(1)
     }
 
     /// The working time in `0..time`.
     pub(crate) fn work_before(&self, time: Ticks) -> Ticks {
-        let stretch = self.stretches[self.index_at(time)];
-        stretch.work_before
-            + match stretch.state {
-                State::Down => 0,
-                State::Up => time - stretch.start,
-                State::Cyclic => self.cycle.work_before(time) - self.cycle.work_before(stretch.start),
+        let segment = self.segments[self.index_at(time)];
+        segment.work_before
+            + match segment.availability {
+                Availability::Down => 0,
+                Availability::Up => time - segment.start,
+                Availability::Cyclic => self.cycle.work_before(time) - self.cycle.work_before(segment.start),
             }
     }
 
@@ -119,12 +119,11 @@ impl Uptime {
 
     /// The first instant by which `work` (at least 1) has been done since time 0; `Ticks::MAX` if never.
     pub(crate) fn time_of(&self, work: Ticks) -> Ticks {
-        let stretch =
-            self.stretches[self.stretches.partition_point(|stretch| stretch.work_before < work) - 1];
-        let left = work - stretch.work_before;
-        match stretch.state {
-            State::Cyclic => self.cycle.time_of(self.cycle.work_before(stretch.start) + left),
-            State::Up | State::Down => stretch.start + left,
+        let segment = self.segments[self.segments.partition_point(|segment| segment.work_before < work) - 1];
+        let left = work - segment.work_before;
+        match segment.availability {
+            Availability::Cyclic => self.cycle.time_of(self.cycle.work_before(segment.start) + left),
+            Availability::Up | Availability::Down => segment.start + left,
         }
     }
 
@@ -138,24 +137,24 @@ impl Uptime {
         self.end_of(time, 1) - 1
     }
 
-    /// The rhythm that holds until the next holiday or breakdown begins or ends.
-    pub(crate) fn rhythm_across_shifts(&self, time: Ticks) -> Rhythm {
+    /// The periodicity that holds until the next holiday or breakdown begins or ends.
+    pub(crate) fn periodicity_across_shifts(&self, time: Ticks) -> Periodicity {
         let index = self.index_at(time);
-        let until = self.stretches.get(index + 1).map_or(Ticks::MAX, |next| next.start);
-        match self.stretches[index].state {
-            State::Cyclic => Rhythm { until, period: self.cycle.period, work: self.cycle.work },
-            state => Rhythm::steady(state == State::Up, until),
+        let until = self.segments.get(index + 1).map_or(Ticks::MAX, |next| next.start);
+        match self.segments[index].availability {
+            Availability::Cyclic => Periodicity { until, period: self.cycle.period, work: self.cycle.work },
+            availability => Periodicity::steady(availability == Availability::Up, until),
         }
     }
 
-    /// The rhythm that holds until work next pauses or resumes.
-    pub(crate) fn rhythm_within_shift(&self, time: Ticks) -> Rhythm {
-        let across = self.rhythm_across_shifts(time);
+    /// The periodicity that holds until work next pauses or resumes.
+    pub(crate) fn periodicity_within_shift(&self, time: Ticks) -> Periodicity {
+        let across = self.periodicity_across_shifts(time);
         if across.period == 1 {
             return across;
         }
         let (is_up, until) = self.cycle.state_at(time);
-        Rhythm::steady(is_up, until.min(across.until))
+        Periodicity::steady(is_up, until.min(across.until))
     }
 }
 

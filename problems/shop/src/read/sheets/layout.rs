@@ -1,149 +1,135 @@
-//! The shop's sheets and columns.
+//! The shop's sheets. Most columns come from the document's records; here are those that link the sheets.
 
-use gyre_shared::tables::{Column, Sheet};
+use std::sync::LazyLock;
 
-const PRODUCT: Column = Column::text("product").or(&["produto", "item", "part"]);
-const MACHINE: Column =
-    Column::text("machine").or(&["máquina", "resource", "recurso", "work centre", "work center"]);
-const ORDER: Column = Column::text("order").or(&["pedido", "ordem", "name", "nome"]);
-const OPERATION: Column = Column::text("operation").or(&["operação", "step", "etapa"]);
-const QUANTITY: Column = Column::whole("quantity").or(&["quantidade", "qty", "qtde", "qtd"]);
-const TOOLS: Column = Column::text("tools").or(&["ferramentas"]);
-const MAX_LOTS: Column = Column::whole("max_lots").or(&["máximo de lotes", "max lotes"]);
-const CALENDAR: Column = Column::text("calendar").or(&["calendário"]);
-const MATERIAL: Column = Column::text("material").or(&["name", "nome"]).required();
+use gyre_shared::tables::{Column, Sheet, Table};
 
-pub(super) const SETTINGS: Sheet = Sheet::settings(&[
-    Column::whole("format"),
-    Column::text("about").or(&["sobre"]),
-    Column::text("time_unit").or(&["unidade de tempo"]),
-    Column::date("start").or(&["início"]),
-    Column::number("makespan_weight").or(&["makespan", "peso do makespan"]),
-    Column::number("tardiness_weight").or(&["tardiness", "peso do atraso"]),
-    Column::number("setup_weight").or(&["setup", "peso do setup"]),
-    Column::text("front").or(&["fronteira"]),
-    MAX_LOTS,
-    Column::text("lot_sizes").or(&["tamanhos dos lotes"]),
-]);
+use crate::document::{
+    Arrival, Changeover, Content, Document, GivenLot, Heading, Key, MATERIAL, MachineOption, Material, Need,
+    Objective, Operation, Order, PRODUCT, Record, Resource,
+};
 
-pub(super) const ORDERS: Sheet = Sheet::new(
-    "orders",
-    &[
-        ORDER.required(),
-        PRODUCT.required(),
-        QUANTITY.required(),
-        Column::moment("release").or(&["release date", "liberação"]),
-        Column::moment("due").or(&["due date", "entrega", "data de entrega", "prazo"]),
-        Column::number("weight").or(&["peso"]),
-        Column::text("after").or(&["após", "depois de"]),
+/// What a sheet is called, and what it holds.
+pub(super) struct Layout {
+    /// Its name, and then other spellings.
+    names: &'static [&'static str],
+    is_required: bool,
+    /// The columns that the reader and writer fill by hand.
+    own: &'static [Heading],
+    records: &'static [&'static [Key]],
+    /// The columns that come first. The others follow in the order of `own` and `records`.
+    leading: &'static [&'static str],
+}
+
+const BLANK: Layout = Layout { names: &[], is_required: false, own: &[], records: &[], leading: &[] };
+const CALENDAR: Heading = text(&["calendar", "calendário"]);
+const OPERATION: Heading = required(text(&["operation", "operação", "step", "etapa"]));
+
+const fn optional(content: Content, names: &'static [&'static str]) -> Heading {
+    Heading { names, content, is_required: false }
+}
+
+const fn text(names: &'static [&'static str]) -> Heading {
+    optional(Content::Text, names)
+}
+
+const fn required(heading: Heading) -> Heading {
+    Heading { is_required: true, ..heading }
+}
+
+pub(super) const SETTINGS: Layout = Layout {
+    names: &["settings"],
+    records: &[Objective::KEYS, Document::KEYS],
+    leading: &[
+        "format",
+        "about",
+        "time_unit",
+        "start",
+        "makespan_weight",
+        "tardiness_weight",
+        "setup_weight",
+        "max_lots",
+        "lot_sizes",
     ],
-)
-.or(&["pedidos", "ordens"])
-.required();
+    ..BLANK
+};
 
-pub(super) const ROUTINGS: Sheet = Sheet::new(
-    "routings",
-    &[
-        PRODUCT,
-        Column::whole("step").or(&["etapa", "sequence", "sequência"]),
-        Column::text("operation").or(&["operação"]),
-        MACHINE.required(),
-        Column::number("unit_time").or(&["time per piece", "tempo unitário", "tempo por peça"]).required(),
-        Column::number("setup").or(&["setup time", "preparação", "tempo de setup"]),
-        TOOLS,
-        Column::whole("transfer_lot").or(&["lote de transferência"]),
-        MAX_LOTS,
+pub(super) const ORDERS: Layout =
+    Layout { names: &["orders", "pedidos", "ordens"], is_required: true, records: &[Order::KEYS], ..BLANK };
+
+pub(super) const ROUTINGS: Layout = Layout {
+    names: &["routings", "routes", "operations", "roteiros", "operações"],
+    is_required: true,
+    own: &[text(PRODUCT), optional(Content::Number, &["step", "etapa", "sequence", "sequência"])],
+    records: &[MachineOption::KEYS, Operation::KEYS],
+    leading: &["product", "step", "operation", "machine", "unit_time", "setup", "tools"],
+};
+
+pub(super) const RESOURCES: Layout = Layout {
+    names: &["resources", "recursos"],
+    is_required: true,
+    own: &[
+        text(&["current_product", "set up for", "produto atual"]),
+        text(&["current_operation", "operação atual"]),
+        text(&["current_tools", "ferramentas atuais"]),
     ],
-)
-.or(&["routes", "operations", "roteiros", "operações"])
-.required();
+    records: &[Resource::KEYS],
+    leading: &["resource", "groups", "calendar"],
+};
 
-pub(super) const RESOURCES: Sheet = Sheet::new(
-    "resources",
-    &[
-        Column::text("resource").or(&["recurso", "machine", "máquina", "name", "nome"]).required(),
-        Column::text("groups").or(&["grupos"]),
+pub(super) const CALENDARS: Layout = Layout {
+    names: &["calendars", "shifts", "calendários", "turnos"],
+    own: &[required(CALENDAR), text(&["shift", "turno"]), optional(Content::Number, &["period", "período"])],
+    ..BLANK
+};
+
+pub(super) const HOLIDAYS: Layout = Layout {
+    names: &["holidays", "feriados"],
+    own: &[CALENDAR, required(optional(Content::Date, &["date", "data", "day", "dia"]))],
+    ..BLANK
+};
+
+pub(super) const DOWNTIME: Layout = Layout {
+    names: &["downtime", "down", "paradas"],
+    own: &[
+        text(&["resource", "recurso", "machine", "máquina"]),
         CALENDAR,
-        Column::text("current_product").or(&["set up for", "produto atual"]),
-        Column::text("current_operation").or(&["operação atual"]),
-        Column::text("current_tools").or(&["ferramentas atuais"]),
+        required(optional(Content::Moment, &["from", "start", "de", "início"])),
+        required(optional(Content::Moment, &["to", "end", "até", "fim"])),
     ],
-)
-.or(&["recursos"])
-.required();
+    ..BLANK
+};
 
-pub(super) const CALENDARS: Sheet = Sheet::new(
-    "calendars",
-    &[CALENDAR.required(), Column::text("shift").or(&["turno"]), Column::number("period").or(&["período"])],
-)
-.or(&["shifts", "calendários", "turnos"]);
+pub(super) const CHANGEOVERS: Layout =
+    Layout { names: &["changeovers", "trocas"], records: &[Changeover::KEYS], ..BLANK };
 
-pub(super) const HOLIDAYS: Sheet =
-    Sheet::new("holidays", &[CALENDAR, Column::date("date").or(&["data", "day", "dia"]).required()])
-        .or(&["feriados"]);
+pub(super) const MATERIALS: Layout =
+    Layout { names: &["materials", "materiais"], records: &[Material::KEYS], ..BLANK };
 
-pub(super) const DOWNTIME: Sheet = Sheet::new(
-    "downtime",
-    &[
-        Column::text("resource").or(&["recurso", "machine", "máquina"]),
-        CALENDAR,
-        Column::moment("from").or(&["start", "de", "início"]).required(),
-        Column::moment("to").or(&["end", "até", "fim"]).required(),
-    ],
-)
-.or(&["down", "paradas"]);
+pub(super) const ARRIVALS: Layout = Layout {
+    names: &["arrivals", "chegadas", "recebimentos"],
+    own: &[required(text(MATERIAL))],
+    records: &[Arrival::KEYS],
+    ..BLANK
+};
 
-pub(super) const CHANGEOVERS: Sheet = Sheet::new(
-    "changeovers",
-    &[
-        MACHINE.required(),
-        Column::text("from").or(&["de"]).required(),
-        Column::text("to").or(&["para"]).required(),
-        Column::number("time").or(&["tempo"]).required(),
-    ],
-)
-.or(&["trocas"]);
+pub(super) const CONSUMPTION: Layout = Layout {
+    names: &["consumption", "bill of materials", "consumo"],
+    own: &[required(text(PRODUCT)), OPERATION],
+    records: &[Need::KEYS],
+    ..BLANK
+};
 
-pub(super) const MATERIALS: Sheet =
-    Sheet::new("materials", &[MATERIAL, Column::number("stock").or(&["estoque"])]).or(&["materiais"]);
-
-pub(super) const ARRIVALS: Sheet = Sheet::new(
-    "arrivals",
-    &[
-        MATERIAL,
-        Column::moment("at").or(&["date", "data"]).required(),
-        Column::number("amount").or(&["quantity", "quantidade"]).required(),
-    ],
-)
-.or(&["chegadas", "recebimentos"]);
-
-pub(super) const CONSUMPTION: Sheet = Sheet::new(
-    "consumption",
-    &[
-        PRODUCT.required(),
-        OPERATION.required(),
-        MATERIAL,
-        Column::number("per_piece").or(&["por peça"]).required(),
-    ],
-)
-.or(&["bill of materials", "consumo"]);
-
-pub(super) const LOTS: Sheet = Sheet::new(
-    "lots",
-    &[
-        ORDER.required(),
-        OPERATION.required(),
-        Column::text("state").or(&["status", "estado", "situação"]),
-        QUANTITY,
-        MACHINE,
-        TOOLS,
-        Column::moment("start").or(&["início"]),
-    ],
-)
-.or(&["lotes"]);
+pub(super) const LOTS: Layout = Layout {
+    names: &["lots", "lotes"],
+    own: &[OPERATION],
+    records: &[GivenLot::KEYS],
+    leading: &["order"],
+    ..BLANK
+};
 
 /// Every sheet, in the order of a workbook.
-pub(super) const SHEETS: [Sheet; 12] = [
+pub(super) const LAYOUTS: [Layout; 12] = [
     SETTINGS,
     ORDERS,
     ROUTINGS,
@@ -157,3 +143,45 @@ pub(super) const SHEETS: [Sheet; 12] = [
     CONSUMPTION,
     LOTS,
 ];
+
+pub(super) static SHEETS: LazyLock<[Sheet; 12]> = LazyLock::new(|| LAYOUTS.map(|layout| layout.sheet()));
+
+impl Layout {
+    pub fn name(&self) -> &'static str {
+        self.names[0]
+    }
+
+    pub fn headings(&self) -> Vec<Heading> {
+        let of_records = self.records.iter().copied().flatten().filter_map(|key| key.heading);
+        let mut headings: Vec<Heading> = self.own.iter().copied().chain(of_records).collect();
+        let place = |heading: &Heading| self.leading.iter().position(|&name| name == heading.name());
+        headings.sort_by_key(|heading| place(heading).unwrap_or(usize::MAX));
+        headings
+    }
+
+    /// A table with this sheet's name and columns, and no rows yet.
+    pub fn table(&self) -> Table {
+        Table::new(self.name(), self.headings().into_iter().map(Heading::name))
+    }
+
+    fn sheet(&self) -> Sheet {
+        // A sheet's columns live as long as the program, and `SHEETS` builds them once.
+        let columns = self.headings().into_iter().map(column).collect::<Vec<_>>().leak();
+        if self.names == SETTINGS.names {
+            return Sheet::settings(columns);
+        }
+        let sheet = Sheet::new(self.name(), columns).or(&self.names[1..]);
+        if self.is_required { sheet.required() } else { sheet }
+    }
+}
+
+fn column(heading: Heading) -> Column {
+    let named = match heading.content {
+        Content::Text => Column::text,
+        Content::Number => Column::number,
+        Content::Date => Column::date,
+        Content::Moment => Column::moment,
+    };
+    let column = named(heading.name()).or(&heading.names[1..]);
+    if heading.is_required { column.required() } else { column }
+}

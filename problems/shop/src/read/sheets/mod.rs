@@ -7,27 +7,26 @@ mod routings;
 mod serials;
 #[cfg(test)]
 mod tests;
-mod values;
 mod writer;
 
 use gyre_shared::tables::{Book, Table};
 use gyre_shared::{InputError, Recognition, Source};
 
-use crate::{Shop, lower};
+use crate::{Shop, resolve};
 
 /// Whether tables that do not name their problem are a shop's.
 pub(super) fn recognition(source: &Source) -> Recognition {
-    Book::recognises(source, &layout::SHEETS)
+    Book::recognises(source, &*layout::SHEETS)
 }
 
 /// Reads and validates a shop, with every fault pointed at its cell.
 pub(super) fn read(source: &Source) -> Result<Shop, InputError> {
-    let book = Book::open(source, &layout::SHEETS)?;
+    let book = Book::open(source, &*layout::SHEETS)?;
     let (document, origins) = reader::read(&book);
     serials::report(&book, document.start);
     let outcome = match book.finish() {
         Ok(()) => Shop::from_document(document),
-        Err(_) if book.is_complete() => Err(lower::flaws_of_incomplete(&document)),
+        Err(_) if book.is_complete() => Err(resolve::flaws_of_incomplete(&document)),
         Err(error) => return Err(error),
     };
     outcome.map_err(|flaws| {

@@ -4,10 +4,13 @@ use std::collections::HashMap;
 
 use gyre_shared::tables::{Book, Row};
 
-use crate::document::{Flaw, PathPart};
+use crate::document::{
+    Arrival, Changeover, Document, Flaw, GivenLot, MachineOption, Material, Need, Objective, Operation,
+    Order, PathPart, Record, Resource,
+};
 
-/// The keys of a path joined by dots, and its indices.
-type Address<'a> = (&'a str, [usize; 3]);
+/// The keys of a part's path joined by dots, its indices, and one of its own keys or `""` for all.
+type Address<'a> = (&'a str, [usize; 3], &'a str);
 
 #[derive(Default)]
 pub(super) struct Origins<'a> {
@@ -19,7 +22,12 @@ pub(super) struct Origins<'a> {
 impl<'a> Origins<'a> {
     /// Notes the row of a part such as `products.operations` at `[2, 0]`.
     pub fn note(&mut self, keys: &'static str, indices: &[usize], row: Row<'a>) {
-        self.rows.push(((keys, padded(indices)), row));
+        self.note_key(keys, "", indices, row);
+    }
+
+    /// Notes the row that gives one key of a part that has several rows.
+    pub fn note_key(&mut self, keys: &'static str, key: &'static str, indices: &[usize], row: Row<'a>) {
+        self.rows.push(((keys, padded(indices), key), row));
     }
 
     pub fn report(&self, book: &Book, flaws: Vec<Flaw>) {
@@ -27,7 +35,8 @@ impl<'a> Origins<'a> {
         for Flaw { path, cause, remedy } in flaws {
             let located = (1..=path.len()).rev().find_map(|depth| {
                 let (keys, indices) = self.address(&path[..depth]);
-                let row = rows.get(&(&*keys, padded(&indices))).filter(|_| indices.len() <= 3)?;
+                let row_of = |key| rows.get(&(&*keys, padded(&indices), key)).filter(|_| indices.len() <= 3);
+                let row = row_of(key_at(&path, depth)).or_else(|| row_of(""))?;
                 Some(row.fault(column(&keys, &path[depth..]), &cause, &remedy))
             });
             book.report(located.unwrap_or_else(|| match &path[..] {
@@ -38,12 +47,14 @@ impl<'a> Origins<'a> {
                 }
                 [PathPart::Key(key), ..] if key == "products" => book.fault("routings", cause, remedy),
                 [PathPart::Key(_), PathPart::Key(measure)] => {
-                    book.settings().fault(&format!("{measure}_weight"), cause, remedy)
+                    book.settings().fault(Objective::column_of(measure).unwrap_or(measure), cause, remedy)
                 }
                 [PathPart::Key(key)] if key == "objective" => {
                     book.settings().fault("makespan_weight", cause, remedy)
                 }
-                [PathPart::Key(key), ..] => book.settings().fault(key, cause, remedy),
+                [PathPart::Key(key), ..] => {
+                    book.settings().fault(Document::column_of(key).unwrap_or(key), cause, remedy)
+                }
                 _ => gyre_shared::Fault::new("", cause, remedy),
             }));
         }
@@ -69,32 +80,44 @@ fn padded(indices: &[usize]) -> [usize; 3] {
     std::array::from_fn(|position| indices.get(position).copied().unwrap_or(usize::MAX))
 }
 
+fn key_at(path: &[PathPart], depth: usize) -> &str {
+    match path.get(depth) {
+        Some(PathPart::Key(key)) => key,
+        _ => "",
+    }
+}
+
 /// The column that holds what `rest` leads to within the part at `keys`.
 fn column<'a>(keys: &str, rest: &'a [PathPart]) -> &'a str {
-    let key = |depth: usize| match rest.get(depth) {
-        Some(PathPart::Key(key)) => key.as_str(),
-        _ => "",
-    };
-    match (keys, key(0)) {
+    let key = key_at(rest, 0);
+    match (keys, key) {
         ("calendars.down" | "resources.down", _) if rest.first() == Some(&PathPart::Index(1)) => "to",
         ("calendars.down" | "resources.down", _) if !rest.is_empty() => "from",
         ("calendars.shifts", _) | ("calendars", "shifts") => "shift",
         ("calendars.holidays", _) => "date",
         ("calendars.period", _) => "period",
-        ("orders", "name") => "order",
-        ("resources", "name") => "resource",
-        ("resources", "set_up_for") => match key(1) {
+        ("resources", "set_up_for") => match key_at(rest, 1) {
             "operation" => "current_operation",
             "tools" => "current_tools",
             _ => "current_product",
         },
-        ("materials" | "products.operations.materials", "name") => "material",
         ("products", "name") => "product",
-        ("products.operations.name", _) => "operation",
-        ("products.operations.tools", _) => "tools",
-        ("products.operations.transfer_lot", _) => "transfer_lot",
-        ("products.operations.max_lots", _) => "max_lots",
-        ("products.operations", "machines") | ("products.operations.machines", "name") => "machine",
-        (_, key) => key,
+        ("products.operations", "machines") => "machine",
+        _ => described_column(keys, key).unwrap_or(key),
+    }
+}
+
+fn described_column(keys: &str, key: &str) -> Option<&'static str> {
+    match keys {
+        "orders" => Order::column_of(key),
+        "resources" => Resource::column_of(key),
+        "materials" => Material::column_of(key),
+        "materials.arrivals" => Arrival::column_of(key),
+        "products.operations" => Operation::column_of(key),
+        "products.operations.machines" => MachineOption::column_of(key),
+        "products.operations.materials" => Need::column_of(key),
+        "changeovers" => Changeover::column_of(key),
+        "lots" => GivenLot::column_of(key),
+        _ => None,
     }
 }

@@ -7,38 +7,27 @@ use gyre_shared::tables::{Book, Row};
 
 use super::origins::Origins;
 use super::routings::Routings;
-use super::values::{decimal, moment};
 use crate::document::{
-    Arrival, Calendar, Changeover, CurrentSetup, Date, Document, GivenLot, Interval, Material, Objective,
-    Order, Resource,
+    Arrival, Calendar, Changeover, CurrentSetup, Date, Decimal, Document, GivenLot, InCell, Interval,
+    Material, Moment, Objective, Order, Record, Resource,
 };
 
 pub(super) fn read(book: &Book) -> (Document, Origins<'_>) {
     let mut reader = Reader { book, routings: Routings::read(book), origins: Origins::default() };
     let settings = book.settings();
-    let objective = Objective {
-        makespan: decimal(settings, "makespan_weight"),
-        tardiness: decimal(settings, "tardiness_weight"),
-        setup: decimal(settings, "setup_weight"),
-    };
-    let orders = reader.each("orders", |_, row| order(row));
+    let objective = Objective::from_rows(&[settings]);
+    let orders = reader.each("orders", |_, row| Order::from_rows(&[row]));
     let products: HashMap<&str, &str> = orders.iter().map(|order| (&*order.name, &*order.product)).collect();
     let mut document = Document {
-        format: settings.whole("format"),
-        about: settings.text("about"),
-        time_unit: settings.text("time_unit"),
-        start: settings.date("start").map(Date),
         objective: Some(objective).filter(|objective| *objective != Objective::default()),
-        front: settings.flag("front"),
-        max_lots: settings.whole("max_lots"),
-        lot_sizes: settings.text("lot_sizes"),
         calendars: reader.calendars(),
         resources: reader.each("resources", resource),
         materials: reader.materials(),
         products: reader.routings.products(book, &mut reader.origins),
-        changeovers: reader.each("changeovers", |_, row| changeover(row)),
+        changeovers: reader.each("changeovers", |_, row| Changeover::from_rows(&[row])),
         lots: reader.each("lots", |routings, row| lot(routings, &products, row)),
         orders,
+        ..Document::from_rows(&[settings])
     };
     reader.add_downtime(&mut document);
     (document, reader.origins)
@@ -71,7 +60,7 @@ impl Reader<'_> {
                 self.origins.note("calendars.shifts", &[index, calendar.shifts.len()], row);
                 calendar.shifts.push(shift);
             }
-            if let Some(period) = decimal(row, "period") {
+            if let Some(period) = Decimal::from_cell(row, "period") {
                 self.origins.note("calendars.period", &[index], row);
                 if *calendar.period.get_or_insert(period) != period {
                     row.report(
@@ -104,17 +93,10 @@ impl Reader<'_> {
     }
 
     fn materials(&mut self) -> Vec<Material> {
-        let mut materials = self.each("materials", |_, row| Material {
-            name: name(row, "material"),
-            stock: decimal(row, "stock"),
-            arrivals: Vec::new(),
-        });
+        let mut materials = self.each("materials", |_, row| Material::from_rows(&[row]));
         let indices = materials.iter().map(|material| material.name.clone()).zip(0..).collect();
         for row in self.book.rows("arrivals") {
-            let arrival = Arrival {
-                at: moment(row, "at").unwrap_or_default(),
-                amount: decimal(row, "amount").unwrap_or_default(),
-            };
+            let arrival = Arrival::from_rows(&[row]);
             let Some(index) = find(row, "material", &indices, "materials") else { continue };
             self.origins.note("materials.arrivals", &[index, materials[index].arrivals.len()], row);
             materials[index].arrivals.push(arrival);
@@ -134,7 +116,9 @@ impl Reader<'_> {
             }
             let resource = find(row, "resource", &resources, "resources");
             let calendar = find(row, "calendar", &self.origins.calendars, "calendars");
-            let (Some(from), Some(to)) = (moment(row, "from"), moment(row, "to")) else { continue };
+            let [Some(from), Some(to)] = ["from", "to"].map(|column| Moment::from_cell(row, column)) else {
+                continue;
+            };
             let (keys, index, down) =
                 match (resource, calendar.zip(document.calendars.get_mut(&name(row, "calendar")))) {
                     (Some(index), _) => ("resources.down", index, &mut document.resources[index].down),
@@ -162,46 +146,16 @@ fn name(row: Row<'_>, column: &str) -> String {
     row.text(column).unwrap_or_default()
 }
 
-fn order(row: Row<'_>) -> Order {
-    Order {
-        name: name(row, "order"),
-        product: name(row, "product"),
-        quantity: row.whole("quantity").unwrap_or(1),
-        release: moment(row, "release"),
-        due: moment(row, "due"),
-        weight: decimal(row, "weight"),
-        after: row.list("after"),
-    }
-}
-
 fn resource(routings: &Routings<'_>, row: Row<'_>) -> Resource {
     let product = name(row, "current_product");
     let operation = routings.step(&product, row, "current_operation");
     let current = CurrentSetup { product, operation, tools: row.list("current_tools") };
-    Resource {
-        name: name(row, "resource"),
-        groups: row.list("groups"),
-        calendar: row.text("calendar"),
-        down: Vec::new(),
-        set_up_for: Some(current).filter(|current| *current != CurrentSetup::default()),
-    }
-}
-
-fn changeover(row: Row<'_>) -> Changeover {
-    let time = decimal(row, "time").unwrap_or_default();
-    Changeover { machine: name(row, "machine"), from: name(row, "from"), to: name(row, "to"), time }
+    let set_up_for = Some(current).filter(|current| *current != CurrentSetup::default());
+    Resource { set_up_for, ..Resource::from_rows(&[row]) }
 }
 
 fn lot(routings: &Routings<'_>, products: &HashMap<&str, &str>, row: Row<'_>) -> GivenLot {
-    let order = name(row, "order");
-    let product = products.get(&*order).copied().unwrap_or_default();
-    GivenLot {
-        state: row.text("state"),
-        operation: routings.step(product, row, "operation").unwrap_or_default(),
-        quantity: row.whole("quantity"),
-        machine: row.text("machine"),
-        tools: row.list("tools"),
-        start: moment(row, "start"),
-        order,
-    }
+    let lot = GivenLot::from_rows(&[row]);
+    let product = products.get(&*lot.order).copied().unwrap_or_default();
+    GivenLot { operation: routings.step(product, row, "operation").unwrap_or_default(), ..lot }
 }

@@ -6,17 +6,16 @@ use gyre_shared::source::suggest;
 use gyre_shared::tables::{Book, Row};
 
 use super::origins::Origins;
-use super::values::{self, decimal};
-use crate::document::{MachineOption, Need, Operation, Product, Step};
+use crate::document::{MachineOption, Need, Operation, Product, Record, Step};
 
 /// The rows of each product's operations. Steps may be numbered 10, 20, 30, and stand in any order.
 #[derive(Default)]
 pub(super) struct Routings<'a> {
-    routes: Vec<Route<'a>>,
+    routes: Vec<RouteRows<'a>>,
     by_name: HashMap<String, usize>,
 }
 
-struct Route<'a> {
+struct RouteRows<'a> {
     product: String,
     is_numbered: bool,
     steps: BTreeMap<i64, Vec<Row<'a>>>,
@@ -45,14 +44,14 @@ impl<'a> Routings<'a> {
 
     fn route_of(&mut self, product: String, is_numbered: bool) -> usize {
         *self.by_name.entry(product).or_insert_with_key(|product| {
-            self.routes.push(Route { product: product.clone(), is_numbered, steps: BTreeMap::new() });
+            self.routes.push(RouteRows { product: product.clone(), is_numbered, steps: BTreeMap::new() });
             self.routes.len() - 1
         })
     }
 
     /// The operation that a cell names, with a step's number turned into its place in the route.
     pub fn step(&self, product: &str, row: Row<'_>, column: &str) -> Option<Step> {
-        let step = values::step(&row.text(column)?);
+        let step = Step::from_text(&row.text(column)?);
         let (&Step::Number(number), Some(&route)) = (&step, self.by_name.get(product)) else {
             return Some(step);
         };
@@ -84,8 +83,7 @@ impl<'a> Routings<'a> {
             let Some([product, place]) = self.consumer(row, &products) else { continue };
             let needs = &mut products[product].operations[place].materials;
             origins.note("products.operations.materials", &[product, place, needs.len()], row);
-            let name = row.text("material").unwrap_or_default();
-            needs.push(Need { name, per_piece: decimal(row, "per_piece").unwrap_or_default() });
+            needs.push(Need::from_rows(&[row]));
         }
         products
     }
@@ -116,7 +114,7 @@ impl<'a> Routings<'a> {
     }
 }
 
-impl Route<'_> {
+impl RouteRows<'_> {
     /// Without numbers, a step is a run of rows that name the same operation.
     fn step_of(&self, row: Row<'_>, above: Option<i64>, is_continuation: bool) -> i64 {
         let next = self.steps.keys().next_back().map_or(1, |last| last.saturating_add(1));
@@ -146,41 +144,14 @@ fn operation<'a>(rows: &[Row<'a>], indices: [usize; 2], origins: &mut Origins<'a
     let mut machines = Vec::new();
     for &row in rows {
         origins.note("products.operations.machines", &[indices[0], indices[1], machines.len()], row);
-        let (name, unit_time) =
-            (row.text("machine").unwrap_or_default(), decimal(row, "unit_time").unwrap_or_default());
-        machines.push(MachineOption { name, unit_time, setup: decimal(row, "setup") });
+        machines.push(MachineOption::from_rows(&[row]));
     }
-    let mut shared = |keys, column| {
-        if let Some(&row) = rows.iter().find(|row| !row.cell(column).is_empty()) {
-            origins.note(keys, &indices, row);
+    for key in Operation::KEYS {
+        let filled =
+            key.heading.and_then(|heading| rows.iter().find(|row| !row.cell(heading.name()).is_empty()));
+        if let Some(&row) = filled {
+            origins.note_key("products.operations", key.name, &indices, row);
         }
-        column
-    };
-    let tools = |row: &Row<'_>, column: &str| Some(row.choices(column)).filter(|tools| !tools.is_empty());
-    Operation {
-        name: agreed(rows, shared("products.operations.name", "operation"), Row::text),
-        transfer_lot: agreed(rows, shared("products.operations.transfer_lot", "transfer_lot"), Row::whole),
-        max_lots: agreed(rows, shared("products.operations.max_lots", "max_lots"), Row::whole),
-        tools: agreed(rows, shared("products.operations.tools", "tools"), tools).unwrap_or_default(),
-        materials: Vec::new(),
-        machines,
     }
-}
-
-/// A value of the operation itself, which any of its rows may give and none may contradict.
-fn agreed<'a, T: PartialEq>(
-    rows: &[Row<'a>],
-    column: &str,
-    read: impl Fn(&Row<'a>, &str) -> Option<T>,
-) -> Option<T> {
-    let mut given = rows.iter().filter_map(|row| Some((row, read(row, column)?)));
-    let (first_row, first) = given.next()?;
-    for (row, _) in given.filter(|(_, value)| *value != first) {
-        let cause = format!(
-            "another row of this step has \"{}\", and it holds for all its machines",
-            first_row.cell(column)
-        );
-        row.report(column, cause, "make the rows agree, or leave this cell empty");
-    }
-    Some(first)
+    Operation { machines, ..Operation::from_rows(rows) }
 }

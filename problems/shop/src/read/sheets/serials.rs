@@ -5,17 +5,17 @@ use std::ops::Range;
 use gyre_shared::tables::{Book, Cell, Moment, Row, Table};
 use jiff::civil::datetime;
 
-use crate::document::Date;
+use super::layout::{LAYOUTS, Layout};
+use crate::document::{Content, Date};
 
 /// The sheets and columns that take a date or a number.
-const TIMES: [(&str, &str); 6] = [
-    ("orders", "release"),
-    ("orders", "due"),
-    ("downtime", "from"),
-    ("downtime", "to"),
-    ("arrivals", "at"),
-    ("lots", "start"),
-];
+fn times() -> Vec<(&'static str, &'static str)> {
+    let of_sheet = |layout: Layout| {
+        let headings = layout.headings().into_iter().filter(|heading| heading.content == Content::Moment);
+        headings.map(move |heading| (layout.name(), heading.name()))
+    };
+    LAYOUTS.into_iter().flat_map(of_sheet).collect()
+}
 
 /// The day numbers from a year before the plan's start to two years after it.
 fn nearby_days(Date(start): Date) -> Range<f64> {
@@ -26,7 +26,7 @@ fn nearby_days(Date(start): Date) -> Range<f64> {
 /// Reports columns in which every number could be a date near the start. A plus sign marks a time.
 pub(super) fn report(book: &Book, start: Option<Date>) {
     let Some(days) = start.map(nearby_days) else { return };
-    for (sheet, column) in TIMES {
+    for (sheet, column) in times() {
         let is_day_number = |row: &Row<'_>| match row.moment(column)? {
             Moment::Offset(offset) => {
                 let is_signed = row.cell(column).to_string().starts_with('+');
@@ -56,10 +56,11 @@ pub(super) fn report(book: &Book, start: Option<Date>) {
 /// Gives a plus sign to the times that [`report`] could take for dates.
 pub(super) fn disambiguate(tables: &mut [Table], start: Option<Date>) {
     let Some(days) = start.map(nearby_days) else { return };
+    let times = times();
     for table in tables {
-        let times =
-            table.columns.iter().enumerate().filter(|(_, column)| TIMES.contains(&(&table.name, column)));
-        for (index, _) in times {
+        let columns =
+            table.columns.iter().enumerate().filter(|(_, column)| times.contains(&(&table.name, column)));
+        for (index, _) in columns {
             for cell in table.rows.iter_mut().map(|row| &mut row[index]) {
                 if matches!(cell, Cell::Number(number) if days.contains(number)) {
                     *cell = format!("+{cell}").into();

@@ -1,7 +1,10 @@
+use std::collections::BTreeSet;
+
 use gyre_shared::Source;
 use gyre_shared::source::SourceFile;
 use serde_json::json;
 
+use super::layout::LAYOUTS;
 use crate::Shop;
 use crate::generate::random_shop;
 
@@ -34,6 +37,24 @@ fn generated_shops_come_back_unchanged_from_every_form() {
             assert_eq!(read.json_form(), shop.json_form(), "seed {seed}");
         }
     }
+}
+
+#[test]
+fn generated_shops_fill_every_column() {
+    // Otherwise a new key could escape the test above, and every other that draws on these shops.
+    let mut empty: BTreeSet<(String, String)> = BTreeSet::new();
+    for layout in LAYOUTS {
+        empty.extend(layout.headings().iter().map(|heading| (layout.name().into(), heading.name().into())));
+    }
+    for table in (0..60).flat_map(|seed| super::writer::write(&random_shop(seed))) {
+        for row in &table.rows {
+            for (column, _) in table.columns.iter().zip(row).filter(|(_, cell)| !cell.is_empty()) {
+                let name = if column == "value" { row[0].to_string() } else { column.clone() };
+                empty.remove(&(table.name.clone(), name));
+            }
+        }
+    }
+    assert_eq!(empty, BTreeSet::new());
 }
 
 #[test]

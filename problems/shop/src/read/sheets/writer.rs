@@ -1,79 +1,72 @@
 //! A document as tables.
 
 use gyre_shared::row;
-use gyre_shared::tables::{Cell, Sheet, Table};
+use gyre_shared::tables::{Cell, Table};
 
 use super::layout::{
-    ARRIVALS, CALENDARS, CHANGEOVERS, CONSUMPTION, DOWNTIME, HOLIDAYS, LOTS, MATERIALS, ORDERS, RESOURCES,
-    ROUTINGS,
+    ARRIVALS, CALENDARS, CHANGEOVERS, CONSUMPTION, DOWNTIME, HOLIDAYS, LOTS, Layout, MATERIALS, ORDERS,
+    RESOURCES, ROUTINGS, SETTINGS,
 };
-use crate::document::{Document, Interval, Operation};
+use crate::document::{CurrentSetup, Document, Interval, Operation, Record};
+
+/// Cells by the names of their columns.
+type Cells = Vec<(&'static str, Cell)>;
 
 pub(super) fn write(document: &Document) -> Vec<Table> {
     let Document { orders, resources, calendars, changeovers, materials, lots, .. } = document;
-    let orders = orders.iter().map(|order| {
-        row![
-            &order.name,
-            &order.product,
-            order.quantity,
-            order.release,
-            order.due,
-            order.weight,
-            Cell::list(&order.after)
-        ]
-    });
     let resources = resources.iter().map(|resource| {
-        let current = resource.set_up_for.clone().unwrap_or_default();
-        row![
-            &resource.name,
-            Cell::list(&resource.groups),
-            &resource.calendar,
-            current.product,
-            current.operation,
-            Cell::list(current.tools)
-        ]
+        let CurrentSetup { product, operation, tools } = resource.set_up_for.clone().unwrap_or_default();
+        let current = [
+            ("current_product", product.into()),
+            ("current_operation", operation.into()),
+            ("current_tools", Cell::list(tools)),
+        ];
+        with(resource, current)
     });
-    let holidays = calendars
-        .iter()
-        .flat_map(|(name, calendar)| calendar.holidays.iter().map(move |day| row![name, day]));
-    let changeovers =
-        changeovers.iter().map(|change| row![&change.machine, &change.from, &change.to, change.time]);
+    let holidays = calendars.iter().flat_map(|(name, calendar)| {
+        calendar.holidays.iter().map(move |day| vec![("calendar", name.into()), ("date", day.into())])
+    });
     let arrivals = materials.iter().flat_map(|material| {
-        material.arrivals.iter().map(|arrival| row![&material.name, arrival.at, arrival.amount])
+        material.arrivals.iter().map(|arrival| with(arrival, [("material", material.name.as_str().into())]))
     });
     let needs = operations(document).flat_map(|(product, step, operation)| {
-        operation.materials.iter().map(move |need| row![product, step, &need.name, need.per_piece])
+        let needs = operation.materials.iter();
+        needs.map(move |need| with(need, [("product", product.into()), ("operation", step.into())]))
     });
-    let lots = lots.iter().map(|lot| {
-        row![
-            &lot.order,
-            &lot.operation,
-            &lot.state,
-            lot.quantity,
-            &lot.machine,
-            Cell::list(&lot.tools),
-            lot.start
-        ]
+    // An operation's own values stand in each of its rows, so that any row can be deleted.
+    let routings = operations(document).flat_map(|(product, step, operation)| {
+        let common = with(operation, [("product", product.into()), ("step", step.into())]);
+        operation.machines.iter().map(move |machine| with(machine, common.iter().cloned()))
     });
     vec![
         settings(document),
-        filled(ORDERS, orders),
-        routings(document),
+        filled(ORDERS, orders.iter().map(Record::cells)),
+        filled(ROUTINGS, routings),
         filled(RESOURCES, resources),
         shifts(document),
         filled(HOLIDAYS, holidays),
         downtime(document),
-        filled(CHANGEOVERS, changeovers),
-        filled(MATERIALS, materials.iter().map(|material| row![&material.name, material.stock])),
+        filled(CHANGEOVERS, changeovers.iter().map(Record::cells)),
+        filled(MATERIALS, materials.iter().map(Record::cells)),
         filled(ARRIVALS, arrivals),
         filled(CONSUMPTION, needs),
-        filled(LOTS, lots),
+        filled(LOTS, lots.iter().map(|lot| with(lot, [("operation", lot.operation.clone().into())]))),
     ]
 }
 
-fn filled(sheet: Sheet, rows: impl Iterator<Item = Vec<Cell>>) -> Table {
-    let mut table = sheet.table();
-    table.rows.extend(rows);
+fn with(record: &impl Record, others: impl IntoIterator<Item = (&'static str, Cell)>) -> Cells {
+    let mut cells = record.cells();
+    cells.extend(others);
+    cells
+}
+
+fn cell_in(cells: &Cells, column: &str) -> Cell {
+    cells.iter().find(|(name, _)| *name == column).map_or(Cell::Empty, |(_, cell)| cell.clone())
+}
+
+fn filled(layout: Layout, rows: impl Iterator<Item = Cells>) -> Table {
+    let mut table = layout.table();
+    table.rows = rows.map(|row| table.columns.iter().map(|column| cell_in(&row, column)).collect()).collect();
     table
 }
 
@@ -86,42 +79,16 @@ fn operations(document: &Document) -> impl Iterator<Item = (&str, usize, &Operat
 }
 
 fn settings(document: &Document) -> Table {
-    let objective = document.objective.clone().unwrap_or_default();
+    let cells = with(document, document.objective.clone().unwrap_or_default().cells());
     let mut table = Table::settings("shop");
-    table.set("format", document.format);
-    table.rows.extend([
-        row!["about", &document.about],
-        row!["time_unit", &document.time_unit],
-        row!["start", document.start],
-        row!["makespan_weight", objective.makespan],
-        row!["tardiness_weight", objective.tardiness],
-        row!["setup_weight", objective.setup],
-        row!["max_lots", document.max_lots],
-        row!["lot_sizes", &document.lot_sizes],
-        row!["front", document.front],
-    ]);
+    for heading in SETTINGS.headings() {
+        match heading.name() {
+            // An empty row would invite users to fill it in.
+            "format" => table.set("format", document.format),
+            name => table.push(row![name, cell_in(&cells, name)]),
+        }
+    }
     table
-}
-
-/// An operation's own values stand in each of its rows, so that any row can be deleted.
-fn routings(document: &Document) -> Table {
-    let rows = operations(document).flat_map(|(product, step, operation)| {
-        let (product, tools) = (Cell::from(product), Cell::choices(&operation.tools));
-        operation.machines.iter().map(move |machine| {
-            row![
-                &product,
-                step,
-                &operation.name,
-                &machine.name,
-                machine.unit_time,
-                machine.setup,
-                &tools,
-                operation.transfer_lot,
-                operation.max_lots
-            ]
-        })
-    });
-    filled(ROUTINGS, rows)
 }
 
 fn shifts(document: &Document) -> Table {

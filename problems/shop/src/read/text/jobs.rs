@@ -4,8 +4,8 @@ use gyre_shared::Fault;
 
 use super::numbers::Numbers;
 use crate::document::Decimal;
-use crate::lower::{MAX_OPERATIONS, MAX_PLACES};
 use crate::model::{MAX_TICKS, MachineOption, Model, Name, Operation, Order, Product, Resource, Weights};
+use crate::resolve::{MAX_OPERATIONS, MAX_PLACES};
 
 const MAX_JOBS: usize = 10_000_000;
 const MAX_MACHINES: usize = 1_000_000;
@@ -162,7 +162,7 @@ impl<'a> Jobs<'a> {
                 let option = |pair: &[Decimal]| MachineOption {
                     machine: indices[pair[0].whole().unwrap_or(0) as usize],
                     unit_time: pair[1].scaled(places).unwrap_or(i64::MAX),
-                    setup: 0,
+                    ..MachineOption::default()
                 };
                 let machines = without_repeats(pairs_of(operation).map(option).collect());
                 horizon =

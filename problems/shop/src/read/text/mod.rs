@@ -80,7 +80,7 @@ pub(crate) fn document_of_text(model: &Model) -> Document {
         let machines = operation.machines.iter().map(|option| document::MachineOption {
             name: model.resources[option.machine as usize].name.to_string(),
             unit_time: model.time(option.unit_time),
-            setup: None,
+            ..Default::default()
         });
         document::Operation { machines: machines.collect(), ..Default::default() }
     };

@@ -1,4 +1,4 @@
-//! Bounds from the load on each pool: a machine, a set of alternative machines, or a tool group.
+//! Bounds from the workload on each pool: a machine, a set of alternative machines, or a tool group.
 
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BinaryHeap};
@@ -14,7 +14,7 @@ const NESTING_LIMIT: usize = 4_000_000;
 
 /// Time for which some member of a pool must be held.
 #[derive(Clone, Copy)]
-struct Load {
+struct Workload {
     head: Ticks,
     work: Ticks,
     /// The least time from its end to the plan's.
@@ -30,10 +30,10 @@ enum Kind {
     Setup { after_a_lot: Ticks },
 }
 
-/// The loads of each pool, by its sorted members.
+/// The workloads of each pool, by its sorted members.
 #[derive(Default)]
 pub struct Pools {
-    loads: BTreeMap<Vec<u32>, Vec<Load>>,
+    workloads: BTreeMap<Vec<u32>, Vec<Workload>>,
     members: Vec<u32>,
 }
 
@@ -41,78 +41,83 @@ impl Pools {
     pub fn of(model: &Model, chains: &Chains<'_>, setups: &LeastSetups) -> Self {
         let mut pools = Self::default();
         // For each operation of a product that has a setup, the least head and tails among its orders.
-        let mut first_lots: BTreeMap<(u32, usize), Load> = BTreeMap::new();
+        let mut first_lots: BTreeMap<(u32, usize), Workload> = BTreeMap::new();
         for &index in &chains.sequence {
             let (order, route) = (&model.orders[index], model.route_of(index));
             for (step, (operation, own_tail)) in route.iter().zip(least_tails(order, route)).enumerate() {
                 let pieces = order.pieces_left(step);
-                let load = Load {
+                let workload = Workload {
                     head: chains.heads[index][step],
                     work: pieces * fastest(operation),
                     tail: own_tail + chains.tails[index],
                     order: Some(index as u32),
                     kind: Kind::Work { most_lots: pieces.min(Pieces::from(operation.max_lots)) as u32 },
                 };
-                if load.work == 0 {
+                if workload.work == 0 {
                     continue;
                 }
-                pools.add(operation, load, load);
+                pools.add(operation, workload, workload);
                 if setups.at(order.product, step).after_a_lot > 0 {
-                    let share = |first: &mut Load| {
-                        (first.head, first.tail) = (first.head.min(load.head), first.tail.min(load.tail));
+                    let share = |first: &mut Workload| {
+                        (first.head, first.tail) =
+                            (first.head.min(workload.head), first.tail.min(workload.tail));
                         first.order = None;
                     };
-                    first_lots.entry((order.product, step)).and_modify(share).or_insert(load);
+                    first_lots.entry((order.product, step)).and_modify(share).or_insert(workload);
                 }
             }
         }
         for ((product, step), first) in first_lots {
             let setup = setups.at(product, step);
             // A setup may come early, but its lot holds machine and tools from then on.
-            let load = |after_a_lot| Load {
+            let workload = |after_a_lot| Workload {
                 head: first.head - setup.anywhere,
                 work: setup.anywhere,
                 kind: Kind::Setup { after_a_lot },
                 ..first
             };
-            pools.add(&model.products[product as usize].route[step], load(setup.after_a_lot), load(0));
+            pools.add(
+                &model.products[product as usize].route[step],
+                workload(setup.after_a_lot),
+                workload(0),
+            );
         }
         pools.absorb_inner_pools();
         pools
     }
 
-    fn add(&mut self, operation: &Operation, on_machine: Load, on_tools: Load) {
+    fn add(&mut self, operation: &Operation, on_machine: Workload, on_tools: Workload) {
         self.add_to(operation.machines.iter().map(|option| option.machine), on_machine);
         operation.tool_groups.iter().for_each(|group| self.add_to(group.iter().copied(), on_tools));
     }
 
-    fn add_to(&mut self, members: impl Iterator<Item = u32>, load: Load) {
+    fn add_to(&mut self, members: impl Iterator<Item = u32>, workload: Workload) {
         self.members.clear();
         self.members.extend(members);
         self.members.sort_unstable();
         self.members.dedup();
-        match self.loads.get_mut(&self.members) {
-            Some(loads) => loads.push(load),
-            None => _ = self.loads.insert(self.members.clone(), vec![load]),
+        match self.workloads.get_mut(&self.members) {
+            Some(workloads) => workloads.push(workload),
+            None => _ = self.workloads.insert(self.members.clone(), vec![workload]),
         }
     }
 
-    /// Adds the pool of all resources, and gives each pool the loads of those that it contains.
+    /// Adds the pool of all resources, and gives each pool the workloads of those that it contains.
     fn absorb_inner_pools(&mut self) {
-        let pools = &mut self.loads;
+        let pools = &mut self.workloads;
         if pools.keys().all(|pool| pool.len() == 1) {
             return;
         }
         let mut everything: Vec<u32> = pools.keys().flatten().copied().collect();
         everything.sort_unstable();
         everything.dedup();
-        let loads: usize = pools.values().map(Vec::len).sum();
-        let outers = pools.keys().filter(|pool| pool.len() > 1 && pools.len() * loads <= NESTING_LIMIT);
+        let workloads: usize = pools.values().map(Vec::len).sum();
+        let outers = pools.keys().filter(|pool| pool.len() > 1 && pools.len() * workloads <= NESTING_LIMIT);
         let absorb = |outer: &Vec<u32>| {
             let inner = pools
                 .iter()
                 .filter(|(pool, _)| pool.iter().all(|member| outer.binary_search(member).is_ok()));
-            (outer.clone(), inner.flat_map(|(_, loads)| loads).copied().collect())
+            (outer.clone(), inner.flat_map(|(_, workloads)| workloads).copied().collect())
         };
         let absorbed: Vec<_> = outers.chain([&everything]).map(absorb).collect();
         pools.extend(absorbed);
@@ -120,30 +125,30 @@ impl Pools {
 
     /// A reading of the clock before which no plan ends.
     pub fn makespan(&mut self) -> Ticks {
-        let of_pool = |(pool, loads): (&Vec<u32>, &mut Vec<Load>)| {
-            preemptive_makespan(loads, pool.len()).max(mean_span(loads, pool.len()))
+        let of_pool = |(pool, workloads): (&Vec<u32>, &mut Vec<Workload>)| {
+            preemptive_makespan(workloads, pool.len()).max(mean_span(workloads, pool.len()))
         };
-        self.loads.iter_mut().map(of_pool).max().unwrap_or(0)
+        self.workloads.iter_mut().map(of_pool).max().unwrap_or(0)
     }
 
     pub fn tardiness(&self, model: &Model, clock: &Clock, chains: &Chains<'_>) -> f64 {
-        self.loads
+        self.workloads
             .iter()
-            .map(|(pool, loads)| overdue_work(model, clock, chains, loads, pool.len()))
+            .map(|(pool, workloads)| overdue_work(model, clock, chains, workloads, pool.len()))
             .fold(0.0, f64::max)
     }
 }
 
 /// Jackson's preemptive schedule, on one machine as fast as `width` together.
-fn preemptive_makespan(loads: &mut [Load], width: usize) -> Ticks {
+fn preemptive_makespan(workloads: &mut [Workload], width: usize) -> Ticks {
     let width = width as i128;
-    loads.sort_unstable_by_key(|load| load.head);
+    workloads.sort_unstable_by_key(|workload| workload.head);
     let mut ready = BinaryHeap::new();
     let (mut now, mut makespan) = (0, 0);
-    for (index, load) in loads.iter().enumerate() {
-        now = now.max(i128::from(load.head) * width);
-        ready.push((load.tail, Reverse(i128::from(load.work))));
-        let next_release = loads.get(index + 1).map_or(i128::MAX, |next| i128::from(next.head) * width);
+    for (index, workload) in workloads.iter().enumerate() {
+        now = now.max(i128::from(workload.head) * width);
+        ready.push((workload.tail, Reverse(i128::from(workload.work))));
+        let next_release = workloads.get(index + 1).map_or(i128::MAX, |next| i128::from(next.head) * width);
         while let Some((tail, Reverse(work))) = (now < next_release).then(|| ready.pop()).flatten() {
             let done = work.min(next_release - now);
             now += done;
@@ -158,18 +163,18 @@ fn preemptive_makespan(loads: &mut [Load], width: usize) -> Ticks {
 
 /// Each member that is used has its own first lot with a head, and its own last lot with a tail. Between
 /// them lie the work, and every setup but the first. The plan lasts at least the members' mean.
-fn mean_span(loads: &[Load], width: usize) -> Ticks {
-    if width == 1 && loads.iter().all(|load| matches!(load.kind, Kind::Work { .. })) {
+fn mean_span(workloads: &[Workload], width: usize) -> Ticks {
+    if width == 1 && workloads.iter().all(|workload| matches!(workload.kind, Kind::Work { .. })) {
         // The preemptive schedule is at least as long.
         return 0;
     }
     let (mut heads, mut tails, mut setups, mut total) = (Vec::new(), Vec::new(), Vec::new(), 0);
-    for load in loads {
-        match load.kind {
+    for workload in workloads {
+        match workload.kind {
             Kind::Work { most_lots } => {
-                heads.extend(repeat_n(load.head, width.min(most_lots as usize)));
-                tails.extend(repeat_n(load.tail, width.min(most_lots as usize)));
-                total += i128::from(load.work);
+                heads.extend(repeat_n(workload.head, width.min(most_lots as usize)));
+                tails.extend(repeat_n(workload.tail, width.min(most_lots as usize)));
+                total += i128::from(workload.work);
             }
             Kind::Setup { after_a_lot } => {
                 setups.push(-after_a_lot);
@@ -196,18 +201,24 @@ fn smallest(mut times: Vec<Ticks>, count: usize) -> Vec<Ticks> {
 }
 
 /// From each due date until the pool can have done all work due by then, some order is late.
-fn overdue_work(model: &Model, clock: &Clock, chains: &Chains<'_>, loads: &[Load], width: usize) -> f64 {
-    let dated = loads.iter().filter(|load| load.work > 0).filter_map(|load| {
-        let index = load.order? as usize;
+fn overdue_work(
+    model: &Model,
+    clock: &Clock,
+    chains: &Chains<'_>,
+    workloads: &[Workload],
+    width: usize,
+) -> f64 {
+    let dated = workloads.iter().filter(|workload| workload.work > 0).filter_map(|workload| {
+        let index = workload.order? as usize;
         let order = &model.orders[index];
-        Some((order.due?, order.weight, load.tail - chains.tails[index], load))
+        Some((order.due?, order.weight, workload.tail - chains.tails[index], workload))
     });
     let mut dated: Vec<_> = dated.collect();
     dated.sort_by_key(|&(due, ..)| due);
     let (mut head, mut tail, mut work, mut weight) = (Ticks::MAX, Ticks::MAX, 0, f64::INFINITY);
     let (mut counted_until, mut tardiness) = (Ticks::MIN, 0.0);
-    for (due, own_weight, own_tail, load) in dated {
-        (head, tail, work) = (head.min(load.head), tail.min(own_tail), work + load.work);
+    for (due, own_weight, own_tail, workload) in dated {
+        (head, tail, work) = (head.min(workload.head), tail.min(own_tail), work + workload.work);
         weight = weight.min(own_weight);
         let done = clock.time(head + (work + width as Ticks - 1) / width as Ticks + tail);
         tardiness += weight * (done - due.max(counted_until)).max(0) as f64;

@@ -9,7 +9,9 @@ use crate::Shop;
 use crate::generate::random_shop;
 use crate::model::{Lot, MachineOption, Model, Operation, Order, Product, Resource, Ticks, Weights};
 
-const TARDINESS: Weights = Weights { makespan: 0.0, tardiness: 1.0, setup: 0.0 };
+fn tardiness_alone() -> Weights {
+    Weights { tardiness: 1.0, ..Weights::default() }
+}
 
 /// The best of a few short searches, in weighted ticks. The checker judges each.
 fn best_found(model: &Model, seed: u64) -> Option<f64> {
@@ -32,7 +34,7 @@ fn shop_with_rules(seed: u64) -> Model {
         1 => model.weights = Weights { makespan: 1.0, ..Weights::default() },
         2 => model.weights = Weights { setup: 1.0, ..Weights::default() },
         _ => {
-            model.weights = TARDINESS;
+            model.weights = tardiness_alone();
             model.orders.iter_mut().for_each(|order| order.due = order.due.map(|due| due / 8));
         }
     }
@@ -42,14 +44,16 @@ fn shop_with_rules(seed: u64) -> Model {
 /// Orders of one piece, each with its route of `(machine, time)`, due date and weight.
 fn job_shop(machines: usize, jobs: impl Iterator<Item = (Vec<(u32, Ticks)>, Ticks, f64)>) -> Model {
     let resources = vec![Resource::default(); machines];
-    let mut model = Model { ticks_per_unit: 1, weights: TARDINESS, resources, ..Model::default() };
+    let mut model = Model { ticks_per_unit: 1, weights: tardiness_alone(), resources, ..Model::default() };
     for (product, (route, due, weight)) in (0..).zip(jobs) {
         let operation = |(machine, unit_time)| Operation {
-            machines: vec![MachineOption { machine, unit_time, setup: 0 }],
+            machines: vec![MachineOption { machine, unit_time, ..MachineOption::default() }],
             max_lots: 1,
             ..Operation::default()
         };
-        model.products.push(Product { route: route.into_iter().map(operation).collect(), name: "".into() });
+        model
+            .products
+            .push(Product { route: route.into_iter().map(operation).collect(), ..Product::default() });
         model.orders.push(Order { product, quantity: 1, due: Some(due), weight, ..Order::default() });
     }
     model

@@ -7,12 +7,12 @@ use super::subproblem::{Starts, Subproblem};
 use super::tasks::Relaxation;
 use crate::search::bound::clock::Clock;
 
-/// A large shop plans only a batch of its trees for each step, and takes that for a sample of all.
-const TREES_A_BATCH: usize = 16;
-const MOST_BATCHES: usize = 30;
+/// A large shop plans only a sample of its trees for each step.
+const TREES_A_SAMPLE: usize = 16;
+const MOST_SAMPLES: usize = 30;
 const LEAST_STEPS: usize = 140;
 /// A sample's noise takes more steps to even out.
-const STEPS_A_BATCH: usize = 10;
+const STEPS_A_SAMPLE: usize = 10;
 /// A step changes a rate by a share of itself, which falls from the first of these to the second.
 const STEP_SIZES: (f64, f64) = (0.8, 0.002);
 /// Added to a rate before that share is taken, so that it can leave 0. In order weights for each pool.
@@ -27,37 +27,37 @@ const SHARPNESS: f64 = 0.1;
 const ROW_OVERHEAD: usize = 20;
 const ROWS_A_POOL: usize = 4;
 
-fn batches(relaxation: &Relaxation) -> usize {
-    (relaxation.trees.len() / TREES_A_BATCH).clamp(1, MOST_BATCHES)
+fn samples(relaxation: &Relaxation) -> usize {
+    (relaxation.trees.len() / TREES_A_SAMPLE).clamp(1, MOST_SAMPLES)
 }
 
 fn steps(relaxation: &Relaxation) -> usize {
-    LEAST_STEPS + STEPS_A_BATCH * batches(relaxation)
+    LEAST_STEPS + STEPS_A_SAMPLE * samples(relaxation)
 }
 
 /// The most buckets with which [`rates`] fills no more than `cells`.
 pub fn affordable_buckets(relaxation: &Relaxation, cells: usize) -> usize {
-    let rows = relaxation.rows() / batches(relaxation) + ROWS_A_POOL * relaxation.members.len();
+    let rows = relaxation.rows() / samples(relaxation) + ROWS_A_POOL * relaxation.members.len();
     (cells / steps(relaxation) / rows.max(1)).saturating_sub(ROW_OVERHEAD)
 }
 
 /// The price of a tick in each bucket, in a row for each pool.
 pub fn rates(relaxation: &Relaxation, grid: Grid, clock: &Clock) -> Vec<f64> {
-    let (capacity, batches, steps) = (relaxation.capacity(grid), batches(relaxation), steps(relaxation));
+    let (capacity, samples, steps) = (relaxation.capacity(grid), samples(relaxation), steps(relaxation));
     let weight: f64 = relaxation.tasks().filter_map(|task| task.due).map(|(_, weight)| weight).sum();
     let floor = RATE_FLOOR * weight / relaxation.members.len() as f64;
     let [mut rates, mut excess, mut direction] = [(); 3].map(|()| vec![0.0; capacity.len()]);
     let (mut prices, mut subproblem) = (Prices::new(grid, &rates), Subproblem::default());
     for step in 0..steps {
         excess.fill(0.0);
-        for tree in relaxation.trees.iter().skip(step % batches).step_by(batches) {
+        for tree in relaxation.trees.iter().skip(step % samples).step_by(samples) {
             subproblem.solve(tree, &prices, clock, Starts::First);
             subproblem.add_usage(tree, grid, &mut excess);
         }
         for (pool, row) in excess.chunks_mut(grid.buckets).enumerate() {
             let (first, members) = (pool * grid.buckets, relaxation.members[pool] as f64);
             for ((usage, capacity), &rate) in row.iter_mut().zip(&capacity[first..]).zip(&rates[first..]) {
-                let over = (*usage * batches as f64 - capacity) / members;
+                let over = (*usage * samples as f64 - capacity) / members;
                 // Free time cannot get cheaper, so its idling must not pull its neighbours down.
                 *usage = if rate > 0.0 { over } else { over.max(0.0) };
             }

@@ -2,21 +2,21 @@
 
 use std::collections::{BTreeMap, HashMap};
 
-use super::Lowering;
+use super::Resolver;
 use crate::document::{At, Document, Flaw, Step, listed, nearest_or, quoted};
 
 /// A suggestion costs a comparison with every name, so a file full of faults gets them only at first.
 const MAX_SUGGESTIONS: usize = 200;
 
 /// The names of one kind of thing.
-pub(super) struct Register<'a> {
+pub(super) struct NameIndex<'a> {
     kind: &'static str,
     list: &'static str,
     in_order: Vec<&'a str>,
     indices: HashMap<&'a str, u32>,
 }
 
-impl<'a> Register<'a> {
+impl<'a> NameIndex<'a> {
     fn new(kind: &'static str, list: &'static str, in_order: Vec<&'a str>, flaws: &mut Vec<Flaw>) -> Self {
         let mut indices = HashMap::with_capacity(in_order.len());
         for (index, &name) in (0..).zip(&in_order) {
@@ -54,17 +54,17 @@ impl<'a> Register<'a> {
 }
 
 pub(super) struct Names<'a> {
-    pub resources: Register<'a>,
-    pub products: Register<'a>,
-    pub orders: Register<'a>,
-    pub materials: Register<'a>,
-    pub calendars: Register<'a>,
+    pub resources: NameIndex<'a>,
+    pub products: NameIndex<'a>,
+    pub orders: NameIndex<'a>,
+    pub materials: NameIndex<'a>,
+    pub calendars: NameIndex<'a>,
     groups: BTreeMap<&'a str, Vec<u32>>,
 }
 
 impl<'a> Names<'a> {
     pub(super) fn new(document: &'a Document, flaws: &mut Vec<Flaw>) -> Self {
-        let mut register = |kind, list, names| Register::new(kind, list, names, flaws);
+        let mut register = |kind, list, names| NameIndex::new(kind, list, names, flaws);
         let mut names = Self {
             resources: register(
                 "resource",
@@ -115,7 +115,7 @@ impl<'a> Names<'a> {
     }
 }
 
-impl Lowering<'_> {
+impl Resolver<'_> {
     /// The index of one of a product's operations.
     pub(super) fn step(&mut self, product: u32, step: &Step, at: At<'_>) -> Option<u32> {
         let product = &self.document.products[product as usize];

@@ -3,37 +3,37 @@
 use std::collections::hash_map::Entry;
 use std::collections::{HashMap, HashSet};
 
-use super::{Lowering, MAX_QUANTITY};
+use super::{MAX_QUANTITY, Resolver};
 use crate::document::{self, At, quoted};
 use crate::model::{MAX_TOOL_GROUPS, MachineOption, Operation, Product};
 
-impl Lowering<'_> {
+impl Resolver<'_> {
     pub(super) fn add_products(&mut self) {
         let document = self.document;
         let max_lots = self.max_lots(document.max_lots, At::Top).unwrap_or(1);
         for (index, product) in document.products.iter().enumerate() {
+            let document::Product { name, operations } = product;
             let row = At::Row("products", index);
             let at = row.key("operations");
-            if product.operations.is_empty() {
-                let cause = format!("product {} has no operations", quoted(&product.name));
+            if operations.is_empty() {
+                let cause = format!("product {} has no operations", quoted(name));
                 self.flaw(at, cause, "give it at least one, or remove the product");
             }
-            let operations = product.operations.iter().enumerate();
+            let operations = operations.iter().enumerate();
             let route = operations.map(|(step, it)| self.operation(it, max_lots, at.index(step))).collect();
-            self.model.products.push(Product { name: product.name.as_str().into(), route });
+            self.model.products.push(Product { name: name.as_str().into(), route });
         }
     }
 
-    fn operation(&mut self, operation: &document::Operation, max_lots: u32, at: At<'_>) -> Operation {
+    fn operation(&mut self, operation: &document::Operation, usual_lots: u32, at: At<'_>) -> Operation {
+        let document::Operation { name, transfer_lot, max_lots, tools, materials, machines } = operation;
         Operation {
-            name: operation.name.as_deref().map(Into::into),
-            machines: self.machines(&operation.machines, at.key("machines")),
-            tool_groups: self.tool_groups(&operation.tools, at.key("tools")),
-            transfer_lot: operation
-                .transfer_lot
-                .map(|size| self.count(size, MAX_QUANTITY, at.key("transfer_lot"))),
-            max_lots: self.max_lots(operation.max_lots, at).unwrap_or(max_lots),
-            needs: self.needs(&operation.materials, at.key("materials")),
+            name: name.as_deref().map(Into::into),
+            machines: self.machines(machines, at.key("machines")),
+            tool_groups: self.tool_groups(tools, at.key("tools")),
+            transfer_lot: transfer_lot.map(|size| self.count(size, MAX_QUANTITY, at.key("transfer_lot"))),
+            max_lots: self.max_lots(*max_lots, at).unwrap_or(usual_lots),
+            needs: self.needs(materials, at.key("materials")),
         }
     }
 
@@ -42,12 +42,12 @@ impl Lowering<'_> {
             self.flaw(at, "the operation has no machine", "list at least one, with its unit_time");
         }
         let mut listed = Vec::new();
-        for (index, entry) in entries.iter().enumerate() {
+        for (index, document::MachineOption { name, unit_time, setup }) in entries.iter().enumerate() {
             let at = at.index(index);
-            let members = self.names.members(&entry.name, at.key("name"), &mut self.flaws);
-            let unit_time = self.duration(entry.unit_time, at.key("unit_time"));
-            let setup = self.duration(entry.setup.unwrap_or_default(), at.key("setup"));
-            let is_group = self.names.is_group(&entry.name);
+            let members = self.names.members(name, at.key("name"), &mut self.flaws);
+            let unit_time = self.duration(*unit_time, at.key("unit_time"));
+            let setup = self.duration(setup.unwrap_or_default(), at.key("setup"));
+            let is_group = self.names.is_group(name);
             listed.extend(
                 members
                     .into_iter()
@@ -82,7 +82,7 @@ impl Lowering<'_> {
             self.flaw(at, cause, format!("use at most {MAX_TOOL_GROUPS}"));
             return Vec::new();
         }
-        let mut lowered = Vec::with_capacity(groups.len());
+        let mut resolved = Vec::with_capacity(groups.len());
         for (index, names) in groups.iter().enumerate() {
             let at = at.index(index);
             if names.is_empty() {
@@ -91,22 +91,23 @@ impl Lowering<'_> {
             let members =
                 |(place, name): (usize, &String)| self.names.members(name, at.index(place), &mut self.flaws);
             let mut seen = HashSet::new();
-            lowered
+            resolved
                 .push(names.iter().enumerate().flat_map(members).filter(|&tool| seen.insert(tool)).collect());
         }
-        lowered
+        resolved
     }
 
     pub(super) fn add_changeovers(&mut self) {
         let (mut own, mut by_group) = (HashMap::new(), HashMap::new());
         for (index, changeover) in self.document.changeovers.iter().enumerate() {
+            let document::Changeover { machine, from, to, time } = changeover;
             let at = At::Row("changeovers", index);
-            let machines = self.names.members(&changeover.machine, at.key("machine"), &mut self.flaws);
-            let from = self.names.products.find(&changeover.from, at.key("from"), &mut self.flaws);
-            let to = self.names.products.find(&changeover.to, at.key("to"), &mut self.flaws);
-            let time = self.duration(changeover.time, at.key("time"));
+            let machines = self.names.members(machine, at.key("machine"), &mut self.flaws);
+            let from = self.names.products.find(from, at.key("from"), &mut self.flaws);
+            let to = self.names.products.find(to, at.key("to"), &mut self.flaws);
+            let time = self.duration(*time, at.key("time"));
             let Some((from, to)) = from.zip(to) else { continue };
-            let table = if self.names.is_group(&changeover.machine) { &mut by_group } else { &mut own };
+            let table = if self.names.is_group(machine) { &mut by_group } else { &mut own };
             for machine in machines {
                 match table.entry((machine, from, to)) {
                     Entry::Vacant(entry) => _ = entry.insert(time),

@@ -1,7 +1,7 @@
 //! Turns a document into a model, or says everything that is wrong with it.
 
 mod calendars;
-mod clock;
+
 mod given;
 mod horizon;
 mod materials;
@@ -10,13 +10,14 @@ mod orders;
 mod pins;
 mod routes;
 mod shifts;
+mod times;
 
-pub(crate) use clock::{MAX_PLACES, unit_length};
+pub(crate) use times::{MAX_PLACES, unit_length};
 
-use crate::document::{At, Decimal, Document, FORMAT, Flaw, listed, nearest_or, quoted};
+use crate::document::{At, Decimal, Document, FORMAT, Flaw, Objective, listed, nearest_or, quoted};
 use crate::model::{LotSizes, MAX_LOTS, Model, Weights};
-use clock::Clock;
 use names::Names;
+use times::TickSize;
 
 /// The most operations, over all orders.
 pub(crate) const MAX_OPERATIONS: usize = 20_000_000;
@@ -25,34 +26,34 @@ const MAX_QUANTITY: i64 = 1_000_000_000_000;
 
 /// The model of a document.
 pub(crate) fn model_of(document: &Document) -> Result<Model, Vec<Flaw>> {
-    let mut lowering = Lowering::resolved(document);
-    lowering.check_possible();
-    if lowering.flaws.is_empty() { Ok(lowering.model) } else { Err(lowering.flaws) }
+    let mut resolver = Resolver::resolved(document);
+    resolver.check_possible();
+    if resolver.flaws.is_empty() { Ok(resolver.model) } else { Err(resolver.flaws) }
 }
 
 /// The flaws that can be told of a document in which some values are stand-ins.
 pub(crate) fn flaws_of_incomplete(document: &Document) -> Vec<Flaw> {
-    Lowering::resolved(document).flaws
+    Resolver::resolved(document).flaws
 }
 
 /// A model under construction. Whatever is flawed is left out of it or gets a harmless stand-in, so that
 /// indices stay those of the document and later steps can go on.
-struct Lowering<'a> {
+struct Resolver<'a> {
     document: &'a Document,
     names: Names<'a>,
-    clock: Clock,
+    tick_size: TickSize,
     model: Model,
     /// For each pin, its place in the document's `lots` and whether it is running.
-    pin_origins: Vec<(usize, bool)>,
+    pin_rows: Vec<(usize, bool)>,
     flaws: Vec<Flaw>,
 }
 
-impl<'a> Lowering<'a> {
+impl<'a> Resolver<'a> {
     /// The length of a tick is known only when every time has been seen, so a shop with decimals is
     /// gone through twice.
     fn resolved(document: &'a Document) -> Self {
         let whole_units = Self::with_places(document, 0);
-        match whole_units.clock.places_needed {
+        match whole_units.tick_size.places_needed {
             0 => whole_units,
             places => Self::with_places(document, places),
         }
@@ -60,30 +61,30 @@ impl<'a> Lowering<'a> {
 
     fn with_places(document: &'a Document, places: u32) -> Self {
         let mut flaws = Vec::new();
-        let mut lowering = Self {
+        let mut resolver = Self {
             document,
             names: Names::new(document, &mut flaws),
-            clock: Clock::new(places),
+            tick_size: TickSize::new(places),
             model: Model { ticks_per_unit: 10_i64.pow(places), ..Model::default() },
-            pin_origins: Vec::new(),
+            pin_rows: Vec::new(),
             flaws,
         };
-        lowering.add_settings();
-        lowering.add_resources();
-        lowering.add_materials();
-        lowering.add_products();
-        lowering.add_orders();
-        lowering.add_changeovers();
-        lowering.add_current_setups();
-        lowering.add_given_lots();
-        lowering
+        resolver.add_settings();
+        resolver.add_resources();
+        resolver.add_materials();
+        resolver.add_products();
+        resolver.add_orders();
+        resolver.add_changeovers();
+        resolver.add_current_setups();
+        resolver.add_given_lots();
+        resolver
     }
 
     /// Names the conflicts that no plan could get round.
     fn check_possible(&mut self) {
         let is_sound = self.flaws.is_empty();
         let sequence = self.sequence_of_orders();
-        let paces = self.check_teams();
+        let slowdowns = self.check_operations();
         if is_sound && self.flaws.is_empty() {
             self.resume_running_lots();
         }
@@ -91,7 +92,7 @@ impl<'a> Lowering<'a> {
             self.check_supplies();
         }
         if self.flaws.is_empty() {
-            self.check_horizon(&paces);
+            self.check_horizon(&slowdowns);
         }
         if self.flaws.is_empty() {
             self.check_pins(&sequence);
@@ -103,28 +104,30 @@ impl<'a> Lowering<'a> {
     }
 
     fn add_settings(&mut self) {
-        let document = self.document;
-        if let Some(format) = document.format.filter(|format| !(1..=FORMAT).contains(format)) {
+        // Each list has a step of its own. Dates read the start and the unit, and operations `max_lots`.
+        #[rustfmt::skip]
+        let Document {
+            format, objective, front, lot_sizes,
+            about: _, time_unit: _, start: _, max_lots: _,
+            calendars: _, resources: _, materials: _, products: _, orders: _, changeovers: _, lots: _,
+        } = self.document;
+        if let Some(format) = format.filter(|format| !(1..=FORMAT).contains(format)) {
             let cause = format!("this version of Gyre reads format {FORMAT}, not {format}");
             self.flaw(At::Top.key("format"), cause, "use a newer Gyre, or correct the number");
         }
-        self.model.seeks_front = document.front.unwrap_or(false);
+        self.model.seeks_front = front.unwrap_or(false);
         let sizes = [
             ("variable", LotSizes::Variable),
             ("equal", LotSizes::Equal),
             ("consistent", LotSizes::Consistent),
         ];
         self.model.lot_sizes =
-            self.choice(document.lot_sizes.as_deref(), &sizes, At::Top.key("lot_sizes")).unwrap_or_default();
+            self.choice(lot_sizes.as_deref(), &sizes, At::Top.key("lot_sizes")).unwrap_or_default();
 
         self.model.weights = Weights { makespan: 1.0, ..Weights::default() };
-        let Some(objective) = &document.objective else { return };
+        let &Some(Objective { makespan, tardiness, setup }) = objective else { return };
         let at = At::Top.key("objective");
-        let given = [
-            ("makespan", objective.makespan),
-            ("tardiness", objective.tardiness),
-            ("setup", objective.setup),
-        ];
+        let given = [("makespan", makespan), ("tardiness", tardiness), ("setup", setup)];
         let [makespan, tardiness, setup] =
             given.map(|(key, weight)| self.weight(weight.unwrap_or_default(), at.key(key)));
         self.model.weights = Weights { makespan, tardiness, setup };

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::{Lowering, MAX_PLACES};
+use super::{MAX_PLACES, Resolver};
 use crate::document::{self, At, Decimal, listed, quoted};
 use crate::model::{Material, Need};
 
@@ -10,7 +10,7 @@ use crate::model::{Material, Need};
 const MAX_AMOUNT: i64 = 1_000_000_000_000_000_000;
 const SMALLER_AMOUNTS: &str = "count the material in a larger unit, or with fewer decimal places";
 
-impl Lowering<'_> {
+impl Resolver<'_> {
     pub(super) fn add_materials(&mut self) {
         let document = self.document;
         let mut places_used = HashMap::new();
@@ -20,21 +20,22 @@ impl Lowering<'_> {
             let places = places_used.entry(&need.name).or_insert(0);
             *places = need.per_piece.places().max(*places);
         }
-        for (index, material) in document.materials.iter().enumerate() {
+        for (index, document::Material { name, stock, arrivals: deliveries }) in
+            document.materials.iter().enumerate()
+        {
             let at = At::Row("materials", index);
-            let amounts = material.arrivals.iter().map(|arrival| arrival.amount).chain(material.stock);
-            let places = amounts.map(Decimal::places).chain(places_used.get(&material.name).copied()).max();
+            let amounts = deliveries.iter().map(|arrival| arrival.amount).chain(*stock);
+            let places = amounts.map(Decimal::places).chain(places_used.get(name).copied()).max();
             let places = places.unwrap_or(0).min(MAX_PLACES);
-            let mut arrivals =
-                vec![(0, self.amount(material.stock.unwrap_or_default(), places, at.key("stock")))];
+            let mut arrivals = vec![(0, self.amount(stock.unwrap_or_default(), places, at.key("stock")))];
             let list = at.key("arrivals");
-            for (place, arrival) in material.arrivals.iter().enumerate() {
+            for (place, &document::Arrival { at: time, amount }) in deliveries.iter().enumerate() {
                 let at = list.index(place);
-                let time = self.moment(arrival.at, at.key("at")).unwrap_or(0).max(0);
-                arrivals.push((time, self.amount(arrival.amount, places, at.key("amount"))));
+                let time = self.moment(time, at.key("at")).unwrap_or(0).max(0);
+                arrivals.push((time, self.amount(amount, places, at.key("amount"))));
             }
             arrivals.sort_unstable();
-            let name = material.name.as_str().into();
+            let name = name.as_str().into();
             self.model.materials.push(Material { name, steps_per_unit: 10_i64.pow(places), arrivals });
         }
     }
@@ -54,24 +55,20 @@ impl Lowering<'_> {
 
     pub(super) fn needs(&mut self, entries: &[document::Need], at: At<'_>) -> Vec<Need> {
         let mut needs: Vec<Need> = Vec::new();
-        for (index, entry) in entries.iter().enumerate() {
+        for (index, document::Need { name, per_piece }) in entries.iter().enumerate() {
             let at = at.index(index);
-            let Some(material) = self.names.materials.find(&entry.name, at.key("name"), &mut self.flaws)
-            else {
+            let Some(material) = self.names.materials.find(name, at.key("name"), &mut self.flaws) else {
                 continue;
             };
             if needs.iter().any(|need| need.material == material) {
                 self.flaw(
                     at.key("name"),
-                    format!("{} is listed twice", quoted(&entry.name)),
+                    format!("{} is listed twice", quoted(name)),
                     "keep one of the entries",
                 );
             }
             let places = self.model.materials[material as usize].steps_per_unit.ilog10();
-            needs.push(Need {
-                material,
-                per_piece: self.amount(entry.per_piece, places, at.key("per_piece")),
-            });
+            needs.push(Need { material, per_piece: self.amount(*per_piece, places, at.key("per_piece")) });
         }
         needs.retain(|need| need.per_piece > 0);
         needs
@@ -84,7 +81,7 @@ impl Lowering<'_> {
             return;
         }
         // A running lot has drawn its materials already. The model charges them again when it resumes.
-        for (pin, _) in model.pins.iter().zip(&self.pin_origins).filter(|(_, (_, is_running))| *is_running) {
+        for (pin, _) in model.pins.iter().zip(&self.pin_rows).filter(|(_, (_, is_running))| *is_running) {
             let product = &model.products[model.orders[pin.order as usize].product as usize];
             for need in &product.route[pin.step as usize].needs {
                 let arrivals = &mut model.materials[need.material as usize].arrivals;

@@ -3,33 +3,33 @@
 use std::collections::{BTreeMap, HashMap};
 
 use super::orders::NO_PRODUCT;
-use super::{Lowering, MAX_QUANTITY};
+use super::{MAX_QUANTITY, Resolver};
 use crate::document::{self, At, GivenLot, quoted};
 use crate::model::{CurrentSetup, Operation, Pieces, Pin};
 
 #[derive(Clone, Copy, PartialEq)]
-enum State {
+enum LotState {
     Pinned,
     Running,
     Finished,
 }
 
 /// A row of the document's `lots`, with its order and operation found.
-struct Given {
+struct LotRow {
     row: usize,
-    state: State,
+    state: LotState,
     /// Absent if the lot takes whatever the others leave.
     quantity: Option<Pieces>,
 }
 
-fn pieces(lots: &[Given], state: State) -> Pieces {
+fn pieces(lots: &[LotRow], state: LotState) -> Pieces {
     lots.iter()
         .filter(|lot| lot.state == state)
         .filter_map(|lot| lot.quantity)
         .fold(0, Pieces::saturating_add)
 }
 
-impl Lowering<'_> {
+impl Resolver<'_> {
     fn operation_of(&self, product: u32, step: u32) -> &Operation {
         &self.model.products[product as usize].route[step as usize]
     }
@@ -49,8 +49,9 @@ impl Lowering<'_> {
         given: &document::CurrentSetup,
         at: At<'_>,
     ) -> Option<CurrentSetup> {
-        let product = self.names.products.find(&given.product, at.key("product"), &mut self.flaws)?;
-        let named = match &given.operation {
+        let document::CurrentSetup { product, operation, tools } = given;
+        let product = self.names.products.find(product, at.key("product"), &mut self.flaws)?;
+        let named = match operation {
             Some(step) => Some(self.step(product, step, at.key("operation"))?),
             None => None,
         };
@@ -75,7 +76,7 @@ impl Lowering<'_> {
         Some(CurrentSetup {
             product,
             step,
-            tools: self.tools(&given.tools, product, step, machine, at.key("tools"))?,
+            tools: self.tools(tools, product, step, machine, at.key("tools"))?,
         })
     }
 
@@ -118,7 +119,7 @@ impl Lowering<'_> {
     }
 
     pub(super) fn add_given_lots(&mut self) {
-        let mut by_order: BTreeMap<u32, Vec<Vec<Given>>> = BTreeMap::new();
+        let mut by_order: BTreeMap<u32, Vec<Vec<LotRow>>> = BTreeMap::new();
         for (row, lot) in self.document.lots.iter().enumerate() {
             let Some((order, step, given)) = self.given(row, lot) else { continue };
             let steps = self.model.route_of(order as usize).len();
@@ -134,36 +135,40 @@ impl Lowering<'_> {
         self.check_mounted_tools();
     }
 
-    fn given(&mut self, row: usize, lot: &GivenLot) -> Option<(u32, u32, Given)> {
+    fn given(&mut self, row: usize, lot: &GivenLot) -> Option<(u32, u32, LotRow)> {
+        // Only a lot that becomes a pin needs its place and time.
+        let GivenLot { state, order, operation, quantity, machine: _, tools: _, start: _ } = lot;
         let at = At::Row("lots", row);
-        let states = [("pinned", State::Pinned), ("running", State::Running), ("finished", State::Finished)];
-        let state = self.choice(lot.state.as_deref(), &states, at.key("state"));
-        let quantity = lot.quantity.map(|pieces| self.count(pieces, MAX_QUANTITY, at.key("quantity")));
-        let order = self.names.orders.find(&lot.order, at.key("order"), &mut self.flaws)?;
+        let states =
+            [("pinned", LotState::Pinned), ("running", LotState::Running), ("finished", LotState::Finished)];
+        let state = self.choice(state.as_deref(), &states, at.key("state"));
+        let quantity = quantity.map(|pieces| self.count(pieces, MAX_QUANTITY, at.key("quantity")));
+        let order = self.names.orders.find(order, at.key("order"), &mut self.flaws)?;
         let product =
             Some(self.model.orders[order as usize].product).filter(|&product| product != NO_PRODUCT)?;
-        let step = self.step(product, &lot.operation, at.key("operation"))?;
-        Some((order, step, Given { row, state: state?, quantity }))
+        let step = self.step(product, operation, at.key("operation"))?;
+        Some((order, step, LotRow { row, state: state?, quantity }))
     }
 
     /// Works out the finished pieces from the last operation back, since a piece that has reached an
     /// operation has passed those before it. Also settles the quantities that were left out.
-    fn add_progress(&mut self, order: u32, steps: &mut [Vec<Given>]) {
+    fn add_progress(&mut self, order: u32, steps: &mut [Vec<LotRow>]) {
         let quantity = self.model.orders[order as usize].quantity;
         let mut finished = vec![0; steps.len()];
         let (mut finished_later, mut begun_later) = (0, 0);
         for (step, lots) in steps.iter_mut().enumerate().rev() {
-            let done = |lots: &[Given]| {
+            let done = |lots: &[LotRow]| {
                 let has_open_running =
-                    lots.iter().any(|lot| lot.state == State::Running && lot.quantity.is_none());
-                let running = if has_open_running { quantity } else { pieces(lots, State::Running) };
-                pieces(lots, State::Finished).max(finished_later).max(begun_later - running.min(quantity))
+                    lots.iter().any(|lot| lot.state == LotState::Running && lot.quantity.is_none());
+                let running = if has_open_running { quantity } else { pieces(lots, LotState::Running) };
+                pieces(lots, LotState::Finished).max(finished_later).max(begun_later - running.min(quantity))
             };
-            let planned =
-                |lots: &[Given]| pieces(lots, State::Running).saturating_add(pieces(lots, State::Pinned));
+            let planned = |lots: &[LotRow]| {
+                pieces(lots, LotState::Running).saturating_add(pieces(lots, LotState::Pinned))
+            };
             if let Some(open) = lots.iter().position(|lot| lot.quantity.is_none()) {
-                let taken = if lots[open].state == State::Finished {
-                    pieces(lots, State::Finished)
+                let taken = if lots[open].state == LotState::Finished {
+                    pieces(lots, LotState::Finished)
                 } else {
                     done(lots)
                 };
@@ -189,21 +194,21 @@ impl Lowering<'_> {
             }
             finished[step] = done(lots).min(quantity);
             finished_later = finished[step];
-            begun_later = finished_later.saturating_add(pieces(lots, State::Running)).min(quantity);
+            begun_later = finished_later.saturating_add(pieces(lots, LotState::Running)).min(quantity);
         }
         finished.retain(|&pieces| pieces > 0);
         self.model.orders[order as usize].finished = finished;
     }
 
-    fn add_pins(&mut self, order: u32, step: u32, lots: &[Given]) {
-        let placed: Vec<_> = lots.iter().filter(|lot| lot.state != State::Finished).collect();
+    fn add_pins(&mut self, order: u32, step: u32, lots: &[LotRow]) {
+        let placed: Vec<_> = lots.iter().filter(|lot| lot.state != LotState::Finished).collect();
         for lot in &placed {
             if let Some(pin) = self.pin(order, step, lot) {
                 self.model.pins.push(pin);
-                self.pin_origins.push((lot.row, lot.state == State::Running));
+                self.pin_rows.push((lot.row, lot.state == LotState::Running));
             }
         }
-        let pinned = pieces(lots, State::Running).saturating_add(pieces(lots, State::Pinned));
+        let pinned = pieces(lots, LotState::Running).saturating_add(pieces(lots, LotState::Pinned));
         let has_rest = pinned < self.model.orders[order as usize].pieces_left(step as usize);
         let (needed, most) =
             (placed.len() + usize::from(has_rest), self.model.operation_at(order, step).max_lots);
@@ -217,10 +222,10 @@ impl Lowering<'_> {
         }
     }
 
-    fn pin(&mut self, order: u32, step: u32, given: &Given) -> Option<Pin> {
+    fn pin(&mut self, order: u32, step: u32, given: &LotRow) -> Option<Pin> {
         let (lot, at) = (&self.document.lots[given.row], At::Row("lots", given.row));
         let start = match (given.state, lot.start) {
-            (State::Pinned, None) => {
+            (LotState::Pinned, None) => {
                 self.flaw(at.key("start"), "a pinned lot has no start", "give the time of its first piece");
                 None
             }
@@ -231,14 +236,14 @@ impl Lowering<'_> {
         let machine = self.operation_of(product, step).machines[option as usize].machine;
         let tools = self.tools(&lot.tools, product, step, machine, at.key("tools"))?;
         let start = start?;
-        if given.state == State::Pinned && start < 0 {
+        if given.state == LotState::Pinned && start < 0 {
             let remedy = "mark it as running or finished, or pin it later";
             self.flaw(at.key("start"), "the lot is pinned before the plan's start", remedy);
-        } else if given.state == State::Running && start != 0 {
+        } else if given.state == LotState::Running && start != 0 {
             let remedy =
                 "leave it out, give the pieces still to make as quantity, and list those made as finished";
             self.flaw(at.key("start"), "a running lot goes on at time 0, so it takes no start", remedy);
-        } else if given.state == State::Running {
+        } else if given.state == LotState::Running {
             let setup = CurrentSetup { product, step, tools: tools.clone() };
             if *self.model.resources[machine as usize].set_up_for.get_or_insert_with(|| setup.clone())
                 != setup

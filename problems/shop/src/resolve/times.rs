@@ -2,7 +2,7 @@
 
 use jiff::SignedDuration;
 
-use super::Lowering;
+use super::Resolver;
 use crate::document::{At, Date, Decimal, Moment, quoted};
 use crate::model::{MAX_TICKS, Ticks};
 
@@ -21,30 +21,31 @@ pub(crate) fn unit_length(unit: &str) -> Option<SignedDuration> {
     })
 }
 
-pub(super) struct Clock {
+pub(super) struct TickSize {
     /// The decimal places of a tick.
     places: u32,
     /// The most decimal places of any time so far.
     pub places_needed: u32,
     /// Whether the user has been told what dates need.
-    has_asked_for_origin: bool,
+    has_asked_for_start: bool,
 }
 
-impl Clock {
+impl TickSize {
     pub(super) fn new(places: u32) -> Self {
-        Self { places, places_needed: 0, has_asked_for_origin: false }
+        Self { places, places_needed: 0, has_asked_for_start: false }
     }
 }
 
-impl Lowering<'_> {
+impl Resolver<'_> {
     pub(super) fn ticks(&mut self, time: Decimal, at: At<'_>) -> Option<Ticks> {
         if time.places() > MAX_PLACES {
             let cause = format!("{time} has more than {MAX_PLACES} decimal places");
             self.flaw(at, cause, "round it, or use a smaller time unit");
             return None;
         }
-        self.clock.places_needed = self.clock.places_needed.max(time.places());
-        let ticks = time.scaled(self.clock.places).filter(|ticks| (-MAX_TICKS..=MAX_TICKS).contains(ticks));
+        self.tick_size.places_needed = self.tick_size.places_needed.max(time.places());
+        let ticks =
+            time.scaled(self.tick_size.places).filter(|ticks| (-MAX_TICKS..=MAX_TICKS).contains(ticks));
         if ticks.is_none() {
             let cause =
                 format!("{time} is beyond {}, the largest time that stays exact", self.model.time(MAX_TICKS));
@@ -65,7 +66,7 @@ impl Lowering<'_> {
         match moment {
             Moment::Offset(offset) => self.ticks(offset, at),
             Moment::Date(date) => {
-                let (start, _) = self.origin()?;
+                let (start, _) = self.time_zero()?;
                 self.elapsed(date.0.duration_since(start.0), &date.to_string(), at)
             }
         }
@@ -73,7 +74,7 @@ impl Lowering<'_> {
 
     /// The ticks in a stretch of real time from the start to `what`.
     pub(super) fn elapsed(&mut self, elapsed: SignedDuration, what: &str, at: At<'_>) -> Option<Ticks> {
-        let unit = self.origin()?.1.as_nanos();
+        let unit = self.time_zero()?.1.as_nanos();
         let exact = (0..=MAX_PLACES).find_map(|places| {
             let scaled = elapsed.as_nanos() * 10_i128.pow(places);
             let digits = i64::try_from(scaled / unit).ok().filter(|_| scaled % unit == 0)?;
@@ -88,10 +89,10 @@ impl Lowering<'_> {
     }
 
     /// The date of time 0 and the length of the time unit, which dates and shifts need.
-    pub(super) fn origin(&mut self) -> Option<(Date, SignedDuration)> {
+    pub(super) fn time_zero(&mut self) -> Option<(Date, SignedDuration)> {
         let (start, unit) = (self.document.start, self.document.time_unit.as_deref());
         let length = unit.and_then(unit_length);
-        if !std::mem::replace(&mut self.clock.has_asked_for_origin, true) {
+        if !std::mem::replace(&mut self.tick_size.has_asked_for_start, true) {
             if start.is_none() {
                 let remedy = "set start to the date of time 0, such as 2027-03-01T06:00";
                 self.flaw(At::Top.key("start"), "the shop has dates or shifts, but no start", remedy);

@@ -1,6 +1,6 @@
 //! Whether every operation can be worked at all, and whether every plan stays within exact times.
 
-use super::Lowering;
+use super::Resolver;
 use crate::document::{At, quoted};
 use crate::model::{MAX_TICKS, Operation};
 use crate::uptime::{MAX_CYCLE_SPANS, Uptimes, common_period};
@@ -10,15 +10,15 @@ const MAX_TRIALS: usize = 20_000;
 
 /// How calendars slow an operation down, on its worst machine.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Pace {
+pub(super) struct Slowdown {
     /// Time that passes for each tick of work.
-    stretch: f64,
+    factor: f64,
     /// The longest wait for a shift.
     wait: f64,
 }
 
 /// A search for distinct tools that are up together with a machine.
-struct Team<'a, 'b> {
+struct ToolSearch<'a, 'b> {
     uptimes: &'a mut Uptimes<'b>,
     machine: u32,
     /// Whether shifts count, or only that the tools differ.
@@ -27,7 +27,7 @@ struct Team<'a, 'b> {
     trials: usize,
 }
 
-impl Team<'_, '_> {
+impl ToolSearch<'_, '_> {
     fn complete(&mut self, groups: &[&Vec<u32>]) -> bool {
         self.trials += 1;
         if self.trials > MAX_TRIALS
@@ -49,50 +49,51 @@ impl Team<'_, '_> {
     }
 }
 
-enum Obstacle {
+enum Infeasibility {
     NoCommonPeriod,
     TooFewTools,
     ShiftsNeverMeet,
 }
 
-fn pace_of(operation: &Operation, uptimes: &mut Uptimes<'_>) -> Result<Pace, Obstacle> {
+fn slowdown_of(operation: &Operation, uptimes: &mut Uptimes<'_>) -> Result<Slowdown, Infeasibility> {
     let mut groups: Vec<_> = operation.tool_groups.iter().collect();
     groups.sort_by_key(|group| group.len());
     let machines = || operation.machines.iter().map(|option| option.machine);
     for machine in machines() {
         let members = groups.iter().copied().flatten().copied().chain([machine]);
-        common_period(&uptimes.calendars(members)).ok_or(Obstacle::NoCommonPeriod)?;
+        common_period(&uptimes.calendars(members)).ok_or(Infeasibility::NoCommonPeriod)?;
     }
     let mut cycle_on = |machine, minds_shifts| {
-        let mut team = Team { uptimes, machine, minds_shifts, tools: Vec::new(), trials: 0 };
-        team.complete(&groups).then(|| team.uptimes.cycle(machine, &team.tools))
+        let mut search = ToolSearch { uptimes, machine, minds_shifts, tools: Vec::new(), trials: 0 };
+        search.complete(&groups).then(|| search.uptimes.cycle(machine, &search.tools))
     };
-    let paces = machines().filter_map(|machine| cycle_on(machine, true)).map(|cycle| Pace {
-        stretch: cycle.period as f64 / cycle.work as f64,
+    let slowdowns = machines().filter_map(|machine| cycle_on(machine, true)).map(|cycle| Slowdown {
+        factor: cycle.period as f64 / cycle.work as f64,
         wait: (cycle.period - cycle.work) as f64,
     });
-    match paces.reduce(|a, b| Pace { stretch: a.stretch.max(b.stretch), wait: a.wait.max(b.wait) }) {
-        Some(pace) => Ok(pace),
+    match slowdowns.reduce(|a, b| Slowdown { factor: a.factor.max(b.factor), wait: a.wait.max(b.wait) }) {
+        Some(slowdown) => Ok(slowdown),
         None if machines().any(|machine| cycle_on(machine, false).is_some()) => {
-            Err(Obstacle::ShiftsNeverMeet)
+            Err(Infeasibility::ShiftsNeverMeet)
         }
-        None => Err(Obstacle::TooFewTools),
+        None => Err(Infeasibility::TooFewTools),
     }
 }
 
-impl Lowering<'_> {
-    /// Names each operation that no machine and tools can do together. Returns the pace of all, by product.
-    pub(super) fn check_teams(&mut self) -> Vec<Vec<Pace>> {
+impl Resolver<'_> {
+    /// Names each operation that no machine and tools can do together. Returns the slowdown of all, by product.
+    pub(super) fn check_operations(&mut self) -> Vec<Vec<Slowdown>> {
         let mut uptimes = Uptimes::new(&self.model.resources);
-        let mut paces = Vec::with_capacity(self.model.products.len());
+        let mut slowdowns = Vec::with_capacity(self.model.products.len());
         for (index, product) in self.model.products.iter().enumerate() {
             let mut route = Vec::with_capacity(product.route.len());
             for (step, operation) in product.route.iter().enumerate() {
                 let is_flawed =
                     operation.machines.is_empty() || operation.tool_groups.iter().any(Vec::is_empty);
-                let pace = if is_flawed { Ok(Pace::default()) } else { pace_of(operation, &mut uptimes) };
-                if let Err(obstacle) = &pace {
-                    let (cause, remedy) = self.explain(obstacle, operation);
+                let slowdown =
+                    if is_flawed { Ok(Slowdown::default()) } else { slowdown_of(operation, &mut uptimes) };
+                if let Err(infeasibility) = &slowdown {
+                    let (cause, remedy) = self.explain(infeasibility, operation);
                     let cause = format!(
                         "operation {} of product {} cannot run: {cause}",
                         step + 1,
@@ -101,42 +102,42 @@ impl Lowering<'_> {
                     self.flaws
                         .push(At::Row("products", index).key("operations").index(step).flaw(cause, remedy));
                 }
-                route.push(pace.unwrap_or_default());
+                route.push(slowdown.unwrap_or_default());
             }
-            paces.push(route);
+            slowdowns.push(route);
         }
-        paces
+        slowdowns
     }
 
-    fn explain(&self, obstacle: &Obstacle, operation: &Operation) -> (String, &'static str) {
+    fn explain(&self, infeasibility: &Infeasibility, operation: &Operation) -> (String, &'static str) {
         let machines =
             format!("machine {}", self.resource_list(operation.machines.iter().map(|option| option.machine)));
         let tools = operation
             .tool_groups
             .iter()
             .map(|group| format!("tool {}", self.resource_list(group.iter().copied())));
-        let team = [machines].into_iter().chain(tools).collect::<Vec<_>>().join(" and ");
-        match obstacle {
-            Obstacle::NoCommonPeriod => (
-                format!("the calendars of {team} do not repeat together within {MAX_CYCLE_SPANS} spans"),
+        let resources = [machines].into_iter().chain(tools).collect::<Vec<_>>().join(" and ");
+        match infeasibility {
+            Infeasibility::NoCommonPeriod => (
+                format!("the calendars of {resources} do not repeat together within {MAX_CYCLE_SPANS} spans"),
                 "use periods that divide one another, such as a day and a week",
             ),
-            Obstacle::TooFewTools => (
-                format!("{team} leave no choice in which all differ"),
+            Infeasibility::TooFewTools => (
+                format!("{resources} leave no choice in which all differ"),
                 "a resource fills one place at a time: add tools, or remove a tool group",
             ),
-            Obstacle::ShiftsNeverMeet if operation.tool_groups.is_empty() => {
-                (format!("{team} is never up"), "give its calendar some working time")
+            Infeasibility::ShiftsNeverMeet if operation.tool_groups.is_empty() => {
+                (format!("{resources} is never up"), "give its calendar some working time")
             }
-            Obstacle::ShiftsNeverMeet => (
-                format!("the shifts of {team} never meet"),
+            Infeasibility::ShiftsNeverMeet => (
+                format!("the shifts of {resources} never meet"),
                 "make their calendars overlap, or allow another machine or tool",
             ),
         }
     }
 
     /// Refuses a shop whose lots, one after another and after every fixed event, could end too late.
-    pub(super) fn check_horizon(&mut self, paces: &[Vec<Pace>]) {
+    pub(super) fn check_horizon(&mut self, slowdowns: &[Vec<Slowdown>]) {
         let model = &self.model;
         let breaks =
             model.resources.iter().filter_map(|resource| resource.downtime.once.last()).map(|span| span.end);
@@ -148,13 +149,10 @@ impl Lowering<'_> {
 
         let length_of = |index: usize| -> f64 {
             let order = &model.orders[index];
-            let steps = model.route_of(index).iter().zip(&paces[order.product as usize]);
-            let lengths = steps.map(|(operation, pace)| {
-                let unit_time = operation.machines.iter().map(|option| option.unit_time).max().unwrap_or(0);
-                let setup = operation.machines.iter().map(|option| option.setup).fold(changeover, i64::max);
-                let lots = order.quantity.min(operation.max_lots.into()) as f64;
-                (order.quantity as f64 * unit_time as f64 + lots * setup as f64) * pace.stretch
-                    + lots * pace.wait
+            let steps = model.route_of(index).iter().zip(&slowdowns[order.product as usize]);
+            let lengths = steps.map(|(operation, slowdown)| {
+                let (work, lots) = operation.most_work(order.quantity, changeover);
+                work * slowdown.factor + lots * slowdown.wait
             });
             lengths.sum()
         };

@@ -1,13 +1,13 @@
 //! Orders, and the sequence that `after` puts them in.
 
-use super::{Lowering, MAX_OPERATIONS, MAX_QUANTITY};
-use crate::document::{At, quoted};
+use super::{MAX_OPERATIONS, MAX_QUANTITY, Resolver};
+use crate::document::{self, At, quoted};
 use crate::model::Order;
 
 /// Stands for a product that does not exist, in a model that is refused for it.
 pub(super) const NO_PRODUCT: u32 = u32::MAX;
 
-impl Lowering<'_> {
+impl Resolver<'_> {
     pub(super) fn add_orders(&mut self) {
         let document = self.document;
         if document.orders.is_empty() {
@@ -19,26 +19,23 @@ impl Lowering<'_> {
         }
         let mut operations = 0;
         for (index, order) in document.orders.iter().enumerate() {
+            let document::Order { name, product, quantity, release, due, weight, after } = order;
             let at = At::Row("orders", index);
-            let product = self.names.products.find(&order.product, at.key("product"), &mut self.flaws);
+            let product = self.names.products.find(product, at.key("product"), &mut self.flaws);
             operations += product.map_or(0, |product| document.products[product as usize].operations.len());
             let find = |(place, name): (usize, &String)| {
                 self.names.orders.find(name, at.key("after").index(place), &mut self.flaws)
             };
-            let mut after: Vec<_> = order.after.iter().enumerate().filter_map(find).collect();
+            let mut after: Vec<_> = after.iter().enumerate().filter_map(find).collect();
             after.sort_unstable();
             after.dedup();
             let order = Order {
-                name: order.name.as_str().into(),
+                name: name.as_str().into(),
                 product: product.unwrap_or(NO_PRODUCT),
-                quantity: self.count(order.quantity, MAX_QUANTITY, at.key("quantity")),
-                release: order
-                    .release
-                    .and_then(|time| self.moment(time, at.key("release")))
-                    .unwrap_or(0)
-                    .max(0),
-                due: order.due.and_then(|time| self.moment(time, at.key("due"))),
-                weight: order.weight.map_or(1.0, |weight| self.weight(weight, at.key("weight"))),
+                quantity: self.count(*quantity, MAX_QUANTITY, at.key("quantity")),
+                release: release.and_then(|time| self.moment(time, at.key("release"))).unwrap_or(0).max(0),
+                due: due.and_then(|time| self.moment(time, at.key("due"))),
+                weight: weight.map_or(1.0, |weight| self.weight(weight, at.key("weight"))),
                 after,
                 finished: Vec::new(),
             };

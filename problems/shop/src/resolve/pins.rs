@@ -5,7 +5,7 @@
 use std::collections::HashMap;
 use std::rc::Rc;
 
-use super::Lowering;
+use super::Resolver;
 use crate::check::flow::{self, FlowFault, Stream};
 use crate::check::stocks::first_shortage;
 use crate::document::{At, Flaw, quoted};
@@ -15,12 +15,12 @@ use crate::uptime::{Uptime, Uptimes};
 const CORRECT_RUNNING: &str =
     "keep as running only the pieces that it can make now without waiting, or remove it";
 
-impl Lowering<'_> {
+impl Resolver<'_> {
     /// A running lot that is paused when the plan starts goes on when its machine and tools are next up.
     pub(super) fn resume_running_lots(&mut self) {
         let mut pins = std::mem::take(&mut self.model.pins);
         let mut uptimes = Uptimes::new(&self.model.resources);
-        for (pin, _) in pins.iter_mut().zip(&self.pin_origins).filter(|(_, (_, is_running))| *is_running) {
+        for (pin, _) in pins.iter_mut().zip(&self.pin_rows).filter(|(_, (_, is_running))| *is_running) {
             let machine = self.model.operation_at(pin.order, pin.step).machines[pin.option as usize].machine;
             pin.start =
                 Some(uptimes.of(machine, &pin.tools).next_up(0)).filter(|&up| up <= MAX_TICKS).unwrap_or(0);
@@ -33,7 +33,7 @@ impl Lowering<'_> {
         if self.model.pins.is_empty() {
             return;
         }
-        let mut pins = Pins::new(&self.model, &self.pin_origins);
+        let mut pins = Pins::new(&self.model, &self.pin_rows);
         pins.check_uptime();
         if pins.flaws.is_empty() {
             pins.check_resources();
@@ -49,7 +49,7 @@ impl Lowering<'_> {
 /// The pins as lots, without their setups.
 struct Pins<'a> {
     model: &'a Model,
-    origins: &'a [(usize, bool)],
+    rows: &'a [(usize, bool)],
     lots: Vec<Lot>,
     options: Vec<MachineOption>,
     uptimes: Vec<Rc<Uptime>>,
@@ -60,7 +60,7 @@ struct Pins<'a> {
 }
 
 impl<'a> Pins<'a> {
-    fn new(model: &'a Model, origins: &'a [(usize, bool)]) -> Self {
+    fn new(model: &'a Model, rows: &'a [(usize, bool)]) -> Self {
         let mut known = Uptimes::new(&model.resources);
         let (mut lots, mut options, mut uptimes) = (Vec::new(), Vec::new(), Vec::new());
         for pin in &model.pins {
@@ -88,7 +88,7 @@ impl<'a> Pins<'a> {
         }
         Self {
             model,
-            origins,
+            rows,
             lots,
             options,
             uptimes,
@@ -99,7 +99,7 @@ impl<'a> Pins<'a> {
     }
 
     fn flaw(&self, index: usize, cause: String, remedy: &str) -> Flaw {
-        match self.origins[index] {
+        match self.rows[index] {
             (row, true) => At::Row("lots", row).key("state").flaw(cause, CORRECT_RUNNING),
             (row, false) => At::Row("lots", row).key("start").flaw(cause, remedy),
         }
@@ -108,7 +108,7 @@ impl<'a> Pins<'a> {
     fn describe(&self, index: usize) -> String {
         let lot = &self.lots[index];
         let label = self.model.label(lot.order, lot.step);
-        match self.origins[index] {
+        match self.rows[index] {
             (_, true) => format!("{label} (running)"),
             (_, false) => format!("{label} (pinned at {})", self.model.time(lot.start)),
         }

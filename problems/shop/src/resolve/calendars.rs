@@ -3,48 +3,47 @@
 use jiff::SignedDuration;
 use jiff::civil::Time;
 
-use super::{Lowering, shifts};
-use crate::document::{At, Calendar, Date, Decimal, Interval, Moment, quoted};
+use super::{Resolver, shifts};
+use crate::document::{self, At, Calendar, Date, Decimal, Interval, Moment, quoted};
 use crate::model::{Downtime, Repeating, Resource, Span, Ticks};
 use crate::uptime::{gaps, merged};
 
-impl Lowering<'_> {
+impl Resolver<'_> {
     pub(super) fn add_resources(&mut self) {
         let document = self.document;
         let at = At::Top.key("calendars");
         let calendars: Vec<_> =
             document.calendars.iter().map(|(name, it)| self.calendar(it, at.key(name))).collect();
         for (index, resource) in document.resources.iter().enumerate() {
+            // Groups are resolved with the names, and the current setup once the products are known.
+            let document::Resource { name, calendar, down, groups: _, set_up_for: _ } = resource;
             let at = At::Row("resources", index);
-            let named = resource.calendar.as_ref();
+            let named = calendar.as_ref();
             let calendar =
                 named.and_then(|name| self.names.calendars.find(name, at.key("calendar"), &mut self.flaws));
             let mut downtime = calendar.map(|index| calendars[index as usize].clone()).unwrap_or_default();
-            downtime.once.extend(self.spans(&resource.down, at.key("down")));
+            downtime.once.extend(self.spans(down, at.key("down")));
             downtime.once.iter_mut().for_each(|span| span.start = span.start.max(0));
             downtime.once = merged(downtime.once);
-            self.model.resources.push(Resource {
-                name: resource.name.as_str().into(),
-                downtime,
-                set_up_for: None,
-            });
+            self.model.resources.push(Resource { name: name.as_str().into(), downtime, set_up_for: None });
         }
     }
 
     fn calendar(&mut self, calendar: &Calendar, at: At<'_>) -> Downtime {
-        let mut downtime = match calendar.period {
-            Some(_) if !calendar.shifts.is_empty() => {
+        let Calendar { shifts, holidays, period, down } = calendar;
+        let mut downtime = match *period {
+            Some(_) if !shifts.is_empty() => {
                 let remedy = "shifts repeat every week: leave out the period";
                 self.flaw(at.key("period"), "the calendar has both shifts and a period", remedy);
                 Downtime::default()
             }
-            Some(period) => self.periodic(period, &calendar.down, at).unwrap_or_default(),
+            Some(period) => self.periodic(period, down, at).unwrap_or_default(),
             None => Downtime {
-                once: self.spans(&calendar.down, at.key("down")),
-                repeating: self.weekly(&calendar.shifts, at.key("shifts")),
+                once: self.spans(down, at.key("down")),
+                repeating: self.weekly(shifts, at.key("shifts")),
             },
         };
-        for (index, &day) in calendar.holidays.iter().enumerate() {
+        for (index, &day) in holidays.iter().enumerate() {
             downtime.once.extend(self.holiday(day, at.key("holidays").index(index)));
         }
         downtime
@@ -80,7 +79,7 @@ impl Lowering<'_> {
             self.flaw(at, format!("the holiday {day} has a time of day"), remedy);
             return None;
         }
-        let since_start = day.0.duration_since(self.origin()?.0.0);
+        let since_start = day.0.duration_since(self.time_zero()?.0.0);
         let start = self.elapsed(since_start, &day.to_string(), at)?;
         Some(Span {
             start,
@@ -137,7 +136,7 @@ impl Lowering<'_> {
                 }
             }
         }
-        let start = self.origin().filter(|_| self.flaws.len() == flaws_before)?.0.0;
+        let start = self.time_zero().filter(|_| self.flaws.len() == flaws_before)?.0.0;
         let phase = i64::from(start.weekday().to_monday_zero_offset()) * shifts::DAY
             + start.time().duration_since(Time::midnight()).as_secs();
         let up: Vec<_> =

@@ -6,10 +6,7 @@ use serde::{Deserialize, Deserializer, de};
 use serde_json::{Map, Value};
 
 use super::flaw::{nearest_or, quoted};
-use super::{
-    Arrival, At, Calendar, Changeover, CurrentSetup, Date, Decimal, Document, Flaw, GivenLot, Interval,
-    MachineOption, Material, Moment, Need, Objective, Operation, Order, Product, Resource, Step,
-};
+use super::{At, Date, Decimal, Document, Flaw, Interval, Key, Moment, Step};
 
 impl Document {
     /// Reads what it can, with defaults in place of the values that the flaws point at.
@@ -36,70 +33,43 @@ impl<'de> Deserialize<'de> for Document {
     }
 }
 
-trait Shape: Default {
+pub(super) trait FromJson: Default {
     fn read(value: &Value, at: At<'_>, flaws: &mut Vec<Flaw>) -> Self;
 }
 
-/// Implements [`Shape`] for a struct whose fields are its keys.
-macro_rules! record {
-    ($type:ident { $($required:ident),* ; $($optional:ident),* } $($also:literal)*) => {
-        impl Shape for $type {
-            fn read(value: &Value, at: At<'_>, flaws: &mut Vec<Flaw>) -> Self {
-                let required = [$(stringify!($required)),*];
-                let known = [$(stringify!($required),)* $(stringify!($optional),)* $($also),*];
-                let Some(keys) = keys_of(value, &required, &known, at, flaws) else { return Self::default() };
-                Self {
-                    $($required: field(keys, stringify!($required), at, flaws),)*
-                    $($optional: field(keys, stringify!($optional), at, flaws),)*
-                }
-            }
-        }
-    };
-}
-
-record!(Document {
-    resources, products, orders;
-    format, about, time_unit, start, objective, front, max_lots, lot_sizes, calendars, materials, changeovers, lots
-} "problem");
-record!(Objective { ; makespan, tardiness, setup });
-record!(Calendar { ; shifts, holidays, period, down });
-record!(Resource { name; groups, calendar, down, set_up_for });
-record!(CurrentSetup { product; operation, tools });
-record!(Material { name; stock, arrivals });
-record!(Arrival { at, amount; });
-record!(Product { name; operations });
-record!(Operation { machines; name, transfer_lot, max_lots, tools, materials });
-record!(Need { name, per_piece; });
-record!(MachineOption { name, unit_time; setup });
-record!(Order { name, product, quantity; release, due, weight, after });
-record!(Changeover { machine, from, to, time; });
-record!(GivenLot { order, operation; state, quantity, machine, tools, start });
-
-/// An object's keys, after noting those that are unknown or missing.
-fn keys_of<'a>(
+/// A record's object, after noting the keys that are unknown or missing. `also` are allowed and not read.
+pub(super) fn object<'a>(
     value: &'a Value,
-    required: &[&str],
-    known: &[&str],
+    keys: &[Key],
+    also: &[&str],
     at: At<'_>,
     flaws: &mut Vec<Flaw>,
 ) -> Option<&'a Map<String, Value>> {
-    let list = || format!("use these keys: {}", known.join(", "));
-    let Some(keys) = value.as_object() else {
+    let names =
+        |is_required| keys.iter().filter(move |key| key.is_required == is_required).map(|key| key.name);
+    let known = || names(true).chain(names(false)).chain(also.iter().copied());
+    let list = || format!("use these keys: {}", known().collect::<Vec<_>>().join(", "));
+    let Some(object) = value.as_object() else {
         flaws.push(at.flaw(format!("{} stands where keys and values are expected", shown(value)), list()));
         return None;
     };
-    for key in keys.keys().filter(|key| !known.contains(&key.as_str())) {
-        let remedy = nearest_or(key, known.iter().copied(), list);
+    for key in object.keys().filter(|key| known().all(|name| name != *key)) {
+        let remedy = nearest_or(key, known(), list);
         flaws.push(at.key(key).flaw(format!("the key {} is unknown", quoted(key)), remedy));
     }
-    for key in required.iter().filter(|&&key| keys.get(key).is_none_or(Value::is_null)) {
+    for key in names(true).filter(|&key| object.get(key).is_none_or(Value::is_null)) {
         flaws.push(at.key(key).flaw(format!("{} is missing", quoted(key)), "add it"));
     }
-    Some(keys)
+    Some(object)
 }
 
-fn field<T: Shape>(keys: &Map<String, Value>, key: &str, at: At<'_>, flaws: &mut Vec<Flaw>) -> T {
-    match keys.get(key) {
+pub(super) fn field<T: FromJson>(
+    object: &Map<String, Value>,
+    key: &str,
+    at: At<'_>,
+    flaws: &mut Vec<Flaw>,
+) -> T {
+    match object.get(key) {
         None | Some(Value::Null) => T::default(),
         Some(value) => T::read(value, at.key(key), flaws),
     }
@@ -132,13 +102,13 @@ fn date(value: &Value) -> Result<Date, &'static str> {
     value.as_str().ok_or("is not a date")?.parse()
 }
 
-impl<T: Shape> Shape for Option<T> {
+impl<T: FromJson> FromJson for Option<T> {
     fn read(value: &Value, at: At<'_>, flaws: &mut Vec<Flaw>) -> Self {
         Some(T::read(value, at, flaws))
     }
 }
 
-impl<T: Shape> Shape for Vec<T> {
+impl<T: FromJson> FromJson for Vec<T> {
     fn read(value: &Value, at: At<'_>, flaws: &mut Vec<Flaw>) -> Self {
         match value.as_array() {
             Some(items) => {
@@ -149,7 +119,7 @@ impl<T: Shape> Shape for Vec<T> {
     }
 }
 
-impl<T: Shape> Shape for BTreeMap<String, T> {
+impl<T: FromJson> FromJson for BTreeMap<String, T> {
     fn read(value: &Value, at: At<'_>, flaws: &mut Vec<Flaw>) -> Self {
         match value.as_object() {
             Some(items) => {
@@ -160,7 +130,7 @@ impl<T: Shape> Shape for BTreeMap<String, T> {
     }
 }
 
-impl Shape for String {
+impl FromJson for String {
     fn read(value: &Value, at: At<'_>, flaws: &mut Vec<Flaw>) -> Self {
         match value {
             Value::String(text) => text.clone(),
@@ -170,7 +140,7 @@ impl Shape for String {
     }
 }
 
-impl Shape for bool {
+impl FromJson for bool {
     fn read(value: &Value, at: At<'_>, flaws: &mut Vec<Flaw>) -> Self {
         match (value.as_bool(), value.as_str().map(str::to_lowercase).as_deref()) {
             (Some(true), _) | (_, Some("true" | "yes")) => true,
@@ -180,26 +150,26 @@ impl Shape for bool {
     }
 }
 
-impl Shape for Decimal {
+impl FromJson for Decimal {
     fn read(value: &Value, at: At<'_>, flaws: &mut Vec<Flaw>) -> Self {
         number(value).unwrap_or_else(|why| refuse(value, why, "write a number such as 12 or 1.5", at, flaws))
     }
 }
 
-impl Shape for i64 {
+impl FromJson for i64 {
     fn read(value: &Value, at: At<'_>, flaws: &mut Vec<Flaw>) -> Self {
         let whole = number(value).and_then(|number| number.whole().ok_or("is not a whole number"));
         whole.unwrap_or_else(|why| refuse(value, why, "write a whole number such as 12", at, flaws))
     }
 }
 
-impl Shape for Date {
+impl FromJson for Date {
     fn read(value: &Value, at: At<'_>, flaws: &mut Vec<Flaw>) -> Self {
         date(value).unwrap_or_else(|why| refuse(value, why, "write it like 2027-03-01T06:00", at, flaws))
     }
 }
 
-impl Shape for Moment {
+impl FromJson for Moment {
     fn read(value: &Value, at: At<'_>, flaws: &mut Vec<Flaw>) -> Self {
         let moment = match number(value) {
             Err(_) if value.is_string() => date(value).map(Self::Date),
@@ -210,7 +180,7 @@ impl Shape for Moment {
     }
 }
 
-impl Shape for Interval {
+impl FromJson for Interval {
     fn read(value: &Value, at: At<'_>, flaws: &mut Vec<Flaw>) -> Self {
         match value.as_array().map(Vec::as_slice) {
             Some([from, to]) => {
@@ -223,7 +193,7 @@ impl Shape for Interval {
     }
 }
 
-impl Shape for Step {
+impl FromJson for Step {
     fn read(value: &Value, at: At<'_>, flaws: &mut Vec<Flaw>) -> Self {
         match value {
             Value::String(name) => Self::Name(name.clone()),
