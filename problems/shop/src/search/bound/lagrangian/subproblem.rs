@@ -137,3 +137,45 @@ impl Subproblem {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use gyre_shared::Random;
+
+    use super::*;
+    use crate::model::Model;
+
+    #[test]
+    fn no_start_within_a_wide_bucket_is_cheaper_than_the_exact_pass_says() {
+        let (clock, mut missed_by_first_starts) = (Clock::of(&Model::default()), 0);
+        for seed in 0..300 {
+            let random = &mut Random::new(seed);
+            let grid = Grid { width: random.between(1, 9) as Ticks, buckets: 5 };
+            let rates: Vec<f64> = (0..10).map(|_| random.below(6) as f64).collect();
+            let [release, first, second, due] = [(); 4].map(|()| random.below(12) as Ticks);
+            let task = |head, pool, length, inputs| {
+                let modes = vec![Mode { pools: vec![pool], length, lag: length }];
+                Task { head, count: 1.0, modes, inputs, ..Task::default() }
+            };
+            let end = Task { due: Some((due, 0.25)), ..task(release + first + second, 0, 0, vec![1]) };
+            let tree = [task(release, 0, first, vec![]), task(release + first, 1, second, vec![0]), end];
+
+            let price = |pool: usize, start: Ticks, length: Ticks| -> f64 {
+                let ticks = start..(start + length).min(grid.horizon());
+                ticks.map(|tick| rates[pool * grid.buckets + (tick / grid.width) as usize]).sum()
+            };
+            let cost = |(a, b): (Ticks, Ticks)| {
+                price(0, a, first) + price(1, b, second) + 0.25 * (b + second - due).max(0) as f64
+            };
+            let plans = (release..50).flat_map(|a| (a + first..70).map(move |b| (a, b)));
+            let cheapest = plans.map(cost).fold(f64::INFINITY, f64::min);
+
+            let solve =
+                |starts| Subproblem::default().solve(&tree, &Prices::new(grid, &rates), &clock, starts);
+            assert!(solve(Starts::All) <= cheapest, "seed {seed}");
+            assert!(grid.width > 1 || solve(Starts::All) == cheapest, "seed {seed}");
+            missed_by_first_starts += usize::from(solve(Starts::First) > cheapest);
+        }
+        assert!(missed_by_first_starts > 30, "{missed_by_first_starts}");
+    }
+}
