@@ -124,3 +124,55 @@ fn loads(run: &Run) -> BTreeMap<u64, (usize, Worker)> {
     }
     loads
 }
+
+#[cfg(test)]
+mod tests {
+    use std::sync::Arc;
+
+    use gyre_shared::settings::Settings;
+
+    use super::*;
+    use crate::run::{Setup, toy};
+    use crate::submission::Submission;
+
+    fn queue(settings: &[&str]) -> BTreeMap<RunId, Run> {
+        let run = |(id, settings): (RunId, &&str)| {
+            let submission = Submission::new(toy::source(), Settings::from_toml(settings).unwrap());
+            let (mut snapshot, input) = submission.examine(&toy::catalog()).unwrap();
+            snapshot.record.summary.id = id;
+            let setup = Setup { now: Duration::ZERO, lease_seed: 0, writing_seconds: |_, _| 0.0 };
+            (id, Run::new(snapshot, Some(Arc::new(input)), setup).unwrap())
+        };
+        (1..).zip(settings).map(run).collect()
+    }
+
+    /// Schedules just as the last of `count` workers joins, a second after the one before, and gives the
+    /// workers of each run's islands.
+    fn scheduled(runs: &mut BTreeMap<RunId, Run>, count: u64) -> Vec<Vec<u64>> {
+        let workers: Vec<_> = (1..=count).map(|serial| Worker { serial, name: "worker".into() }).collect();
+        let joined = workers.iter().map(|worker| (worker, Duration::from_secs(worker.serial)));
+        Scheduler::new(Duration::from_secs(count), joined, runs).schedule(runs, false);
+        runs.values().map(|run| run.leases().map(|lease| lease.worker.serial).collect()).collect()
+    }
+
+    #[test]
+    fn a_small_run_does_not_overtake_an_older_one_that_waits() {
+        let mut runs = queue(&["islands = 2", "islands = 2", "islands = 1"]);
+        assert_eq!(scheduled(&mut runs, 3), [vec![1, 2], vec![], vec![]]);
+        assert_eq!(scheduled(&mut runs, 5), [vec![1, 2], vec![3, 4], vec![5]]);
+    }
+
+    #[test]
+    fn counted_work_shares_a_worker_until_another_joins() {
+        let mut runs = queue(&["islands = 4\ngenerations = 9"]);
+        assert_eq!(scheduled(&mut runs, 1), [[1, 1, 1, 1]]);
+        assert_eq!(scheduled(&mut runs, 2), [[2, 2, 1, 1]]);
+    }
+
+    #[test]
+    fn a_timed_run_without_an_island_count_grows_with_the_cluster() {
+        let mut runs = queue(&["time_limit = 60"]);
+        assert_eq!(scheduled(&mut runs, 2), [[1, 2]]);
+        assert_eq!(scheduled(&mut runs, 3), [[1, 2, 3]]);
+    }
+}

@@ -17,7 +17,7 @@ mod stopping;
 #[cfg(test)]
 mod tests;
 #[cfg(test)]
-mod toy;
+pub mod toy;
 mod traffic;
 
 pub use event::{BackgroundTask, Effect, Event};
