@@ -102,3 +102,105 @@ fn an_interrupted_batch_withdraws_its_runs() {
     assert_eq!(server.runs()[0]["state"], "cancelled");
     assert!(sandbox.read("night/report.html").contains("1 run to go"));
 }
+
+#[test]
+fn shards_merge_into_the_whole_batch_and_unlike_runs_are_refused() {
+    let sandbox = Sandbox::new();
+    let batch = "batch mt10.json --seeds 3 --config small.toml --islands 1";
+    for part in 1..=2 {
+        sandbox.ok(&format!("{batch} --generations 2 --shard {part}/2 --out part{part}"));
+    }
+    sandbox.ok(&format!("{batch} --generations 1 --shard 2/2 --out brief"));
+    let whole = format!("{batch} --generations 2 --out night");
+    sandbox.fails(&format!("{whole} --merge part1 brief"), 2, "generations was 1 and is now 2");
+    fs::rename(sandbox.path("brief/runs/mt10.json/seed-2"), sandbox.path("night/runs/mt10.json/seed-2"))
+        .unwrap();
+    sandbox.fails(&whole, 2, "seed-2: this run was made with other settings");
+    // The outcomes of release 0.1.0 have no origin.
+    let outcome = "night/runs/mt10.json/seed-2/outcome.json";
+    sandbox.write(outcome, sandbox.read(outcome).replace(r#""origin""#, r#""unknown""#));
+    sandbox.fails(&whole, 2, "seed-2: this run was made with other settings");
+    fs::remove_dir_all(sandbox.path("night/runs/mt10.json/seed-2")).unwrap();
+
+    let outcome = "part2/runs/mt10.json/seed-2/outcome.json";
+    sandbox.write(outcome, sandbox.read(outcome).replace(r#""version":""#, r#""version":"9"#));
+    assert!(sandbox.ok(&format!("{whole} --merge part1 part2")).contains("several releases"));
+    let [night, first, second] =
+        ["night", "part1", "part2"].map(|out| rows(&sandbox, &format!("{out}/summary.csv")));
+    assert_eq!(night, [&first[..1], &second, &first[1..]].concat());
+    let outcome = "night/runs/mt10.json/seed-1/outcome.json";
+    sandbox.write(outcome, sandbox.read(outcome).replace(r#""origin""#, r#""unknown""#));
+    sandbox.ok(&whole);
+}
+
+#[test]
+fn an_instance_that_was_moved_and_corrected_does_not_stand_beside_its_old_self() {
+    let sandbox = Sandbox::new();
+    sandbox.ok("example mt10 --out old");
+    sandbox.ok(&format!("batch old {SHORT}"));
+    fs::rename(sandbox.path("old"), sandbox.path("new")).unwrap();
+    sandbox.write("new/mt10.json", sandbox.read("mt06.json"));
+    sandbox.fails(&format!("batch new {SHORT}"), 2, "has changed");
+}
+
+#[test]
+fn instances_beside_a_result_are_solved() {
+    let sandbox = Sandbox::new();
+    sandbox.ok("example mt06 --out in/sub");
+    (0..2).for_each(|_| _ = sandbox.ok("solve in/sub/mt06.json --evaluations 9 --out in/sub"));
+    sandbox.ok(&format!("batch in {SHORT}"));
+    assert_eq!(statuses(&sandbox), ["mt06.json 1 finished"]);
+}
+
+#[test]
+fn a_best_known_value_that_may_be_anothers_is_questioned() {
+    let sandbox = Sandbox::new();
+    for (folder, example) in [("a", "mt06.json"), ("b", "mt10.json")] {
+        fs::create_dir(sandbox.path(folder)).unwrap();
+        sandbox.write(&format!("{folder}/x.json"), sandbox.read(example));
+    }
+    let command = format!("batch a b --best-known known.csv {SHORT}");
+    sandbox.write("known.csv", "file,best_known\nb/x.json,5000\n");
+    sandbox.fails(&command, 2, "it could mean a/x.json or b/x.json");
+    sandbox.write("known.csv", "file,best_known\nb/x.json,5000\na/x.json,\n");
+    assert!(sandbox.ok(&command).contains("b/x.json, 5000, is beaten"));
+    assert_eq!(rows(&sandbox, "night/summary.csv")[0]["best_known"], "");
+}
+
+#[test]
+fn a_remote_batch_waits_to_count_its_islands() {
+    let sandbox = Sandbox::new();
+    let server = Server::start(&sandbox, "");
+    let mut batch = sandbox.start(&server.command("batch mt10.json --evaluations 9 --out night"));
+    batch.logs("waiting for islands");
+    let _only = server.island();
+    batch.succeeds();
+    assert_eq!(rows(&sandbox, "night/summary.csv")[0]["islands"], "1");
+}
+
+#[test]
+fn a_batch_shows_its_runs_warnings() {
+    let sandbox = Sandbox::new();
+    let server = Server::start(&sandbox, "");
+    let _only = server.island();
+    let told = server.ok("batch mt10.json --islands 2 --stall-generations 1 --config small.toml --out night");
+    for text in [told, sandbox.read("night/summary.csv"), sandbox.read("night/report.html")] {
+        assert!(text.contains("only 1 of the 2 islands had a worker"));
+    }
+}
+
+#[test]
+fn a_suspended_run_is_left_out() {
+    let sandbox = Sandbox::new();
+    let server = Server::start(&sandbox, "");
+    let _only = server.island();
+    let mut batch = sandbox.start(&server.command("batch mt10.json --time-limit 8s --out night"));
+    server.sees(1, "its start", |run| run["active_islands"] == 1);
+    server.process.signal(Signal::SIGSTOP);
+    // The suspension is the input here, and a longer one does no harm.
+    std::thread::sleep(std::time::Duration::from_secs(2));
+    server.process.signal(Signal::SIGCONT);
+    assert_eq!(batch.wait().code(), Some(1));
+    assert!(sandbox.read("night/summary.csv").contains("it was suspended"));
+    assert!(server.runs().is_empty());
+}

@@ -70,3 +70,31 @@ fn a_drawing_shows_the_open_currents_of_each_tide() {
     assert_eq!(sandbox.read("torus.svg").matches("marker-end").count(), 36);
     sandbox.fails("topology --config tides.toml --islands 2", 2, "group[0].islands");
 }
+
+#[test]
+fn work_until_a_target_can_decide_the_verdict() {
+    let sandbox = Sandbox::new();
+    // Any first plan meets this target, and three islands build three of them.
+    let measure = "measure = 'evaluations-to-target'\ntarget_gap = 900";
+    sandbox
+        .write("plan.toml", format!("{BASE}seeds = 4\nconfidence = 0.8\n{measure}\ngrid.islands = [1, 3]"));
+    assert!(sandbox.ok("experiment plan.toml --out study").contains("islands=1 wins"));
+    let summary = rows(&sandbox, "study/summary.csv");
+    assert_eq!((&*summary[0]["runs_at_target"], &*summary[0]["mean_to_target"]), ("4", "1"));
+}
+
+#[test]
+fn timed_runs_do_not_share_their_cores() {
+    let sandbox = Sandbox::new();
+    let cores = std::thread::available_parallelism().unwrap().get();
+    let base = "instances = ['mt10.json']\nseeds = 2\nbase = { time_limit = '1h', target = 1500 }";
+    sandbox.write("plan.toml", format!("{base}\ngrid.islands = [1, {}]", cores + 1));
+    let mut experiment = sandbox.start("experiment plan.toml --log-level info");
+    experiment.succeeds();
+    let log = experiment.log();
+    // The wider setting asks for every core, so each run must end before the next is queued.
+    let is_queued = |line: &str| {
+        (line.contains("run queued") || line.contains("run ended")).then(|| line.contains("queued"))
+    };
+    assert_eq!(log.lines().filter_map(is_queued).collect::<Vec<_>>(), [true, false].repeat(4));
+}

@@ -5,7 +5,12 @@ use std::net::{Shutdown, TcpListener, TcpStream};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
+use gyre_proto::v1::islands_server::{Islands, IslandsServer};
+use gyre_proto::v1::{Dispatch, Order};
 use serde_json::Value;
+use tokio::sync::mpsc;
+use tonic::transport::server::TcpIncoming;
+use tonic::{Request, Response, Status, Streaming};
 
 use crate::support::{ENDLESS, Sandbox, Server, Signal, number, until};
 
@@ -171,4 +176,29 @@ fn a_cut_off_island_reconnects_and_carries_on_with_the_same_search() {
     is_cut.store(false, Ordering::Relaxed);
     wind_up(&server, id, &before);
     assert_eq!(island.log().matches("searching run=").count(), 1);
+}
+
+/// A coordinator that refuses every worker as one of another release does.
+struct OtherRelease(mpsc::UnboundedSender<()>);
+
+#[tonic::async_trait]
+impl Islands for OtherRelease {
+    type JoinStream = tokio_stream::Empty<Result<Order, Status>>;
+
+    async fn join(&self, _: Request<Streaming<Dispatch>>) -> Result<Response<Self::JoinStream>, Status> {
+        _ = self.0.send(());
+        Err(Status::failed_precondition("the coordinator is Gyre 9.9.9"))
+    }
+}
+
+#[test]
+fn an_island_waits_for_a_coordinator_of_its_own_release() {
+    let (sandbox, runtime) = (Sandbox::new(), tokio::runtime::Runtime::new().unwrap());
+    let (called, mut calls) = mpsc::unbounded_channel();
+    let incoming = runtime.block_on(async { TcpIncoming::bind(([127, 0, 0, 1], 0).into()).unwrap() });
+    let island = sandbox.start(&format!("island --coordinator {}", incoming.local_addr().unwrap()));
+    let server = tonic::transport::Server::builder().add_service(IslandsServer::new(OtherRelease(called)));
+    runtime.spawn(server.serve_with_incoming(incoming));
+    island.logs("Gyre 9.9.9");
+    (0..3).for_each(|_| until("another try", || calls.try_recv().ok()));
 }

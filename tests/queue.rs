@@ -80,3 +80,26 @@ fn results_and_the_queue_outlast_a_restart() {
     let _island = server.island();
     assert_eq!(server.result(queued)["run"]["state"], "finished");
 }
+
+#[test]
+fn a_short_or_urgent_run_passes_a_long_one_which_then_goes_on() {
+    let sandbox = Sandbox::new();
+    let server = Server::start(&sandbox, "");
+    let _islands = [(); 2].map(|()| server.island());
+    let long = server.submit(ENDLESS);
+    let before = server.sees(long, "some work", |run| number(&run["evaluations"]) > 5000.0);
+    let urgent = server.submit(&format!("{ENDLESS} --priority 1"));
+    server.sees(urgent, "its start", |run| run["active_islands"] == 2);
+    let paused = server.runs().remove(0);
+    assert_eq!(paused["waiting_for"], "the runs that passed it");
+    server.best_so_far(urgent);
+    assert_eq!(server.runs()[0]["seconds"], paused["seconds"]);
+    server.ok(&format!("cancel {urgent}"));
+    // Islands that began afresh would first report less work than they had done.
+    let resumed = server.sees(long, "its return", |run| run["evaluations"] != paused["evaluations"]);
+    assert!(number(&resumed["evaluations"]) > number(&paused["evaluations"]));
+    assert_eq!(server.result(server.submit("mt10.json --time-limit 200ms"))["run"]["islands"], 2);
+    server.sees(long, "its return", |run| run["active_islands"] == 2);
+    server.ok(&format!("cancel {long}"));
+    assert!(number(&server.result(long)["objective"]) <= number(&before["objective"]));
+}

@@ -114,17 +114,59 @@ fn tls_refuses_untrusted_certificates_on_either_side() {
     let identity = |name| format!("--tls-cert {name}.pem --tls-key {name}.key");
     let mut server = Server::start(&sandbox, &format!("{} --tls-client-ca ours-ca.pem", identity("ours")));
     let untrusted = [
-        format!("--tls-ca theirs-ca.pem {}", identity("ours")),
-        format!("--tls-ca ours-ca.pem {}", identity("theirs")),
-        "--tls-ca ours-ca.pem".into(),
+        (format!("--tls-ca theirs-ca.pem {}", identity("ours")), "certificate is not trusted"),
+        (format!("--tls-ca ours-ca.pem {}", identity("theirs")), "refuses this side's certificate"),
+        ("--tls-ca ours-ca.pem".into(), "asks for a client certificate"),
     ];
-    for credentials in untrusted {
-        sandbox.fails(&server.command(&format!("submit mt06.json {credentials}")), 1, "127.0.0.1");
-        sandbox.fails(&server.command(&format!("island {credentials}")), 1, "cannot join");
+    for (credentials, cause) in untrusted {
+        sandbox.fails(&server.command(&format!("submit mt06.json {credentials}")), 1, cause);
+        sandbox.fails(&server.command(&format!("island {credentials}")), 1, cause);
     }
     sandbox.fails(&format!("runs --coordinator {}", server.address()), 1, "https://");
     server.credentials = format!("--tls-ca ours-ca.pem {}", identity("ours"));
     assert!(server.runs().is_empty());
     let _island = server.island();
     server.result(server.submit(SHORT));
+}
+
+#[tokio::test]
+async fn a_refused_certificate_is_found_out_when_only_a_closed_connection_was_seen() {
+    let sandbox = Sandbox::new();
+    write_authority(&sandbox, "ours");
+    let server =
+        Server::start(&sandbox, "--tls-cert ours.pem --tls-key ours.key --tls-client-ca ours-ca.pem");
+    let mut dial = Dial {
+        url: server.url.clone(),
+        authority: Some(sandbox.read("ours-ca.pem").into()),
+        ..Dial::default()
+    };
+    let closed = tonic::Status::cancelled("connection closed");
+    assert!(dial.distrust(&closed).await.unwrap().contains("--tls-cert"));
+    dial.identity = Some(gyre_proto::Identity::from_pem(sandbox.read("ours.pem"), sandbox.read("ours.key")));
+    assert_eq!(dial.distrust(&closed).await, None);
+}
+
+#[test]
+fn an_authoritys_own_certificate_on_the_coordinator_is_named() {
+    let sandbox = Sandbox::new();
+    let (mut certificate, key) =
+        (CertificateParams::new(["127.0.0.1".into()]).unwrap(), KeyPair::generate().unwrap());
+    certificate.is_ca = IsCa::Ca(BasicConstraints::Unconstrained);
+    sandbox.write("own.pem", certificate.self_signed(&key).unwrap().pem());
+    sandbox.write("own.key", key.serialize_pem());
+    let server = Server::start(&sandbox, "--tls-cert own.pem --tls-key own.key");
+    sandbox.fails(&server.command("runs --tls-ca own.pem"), 1, "CA:FALSE");
+}
+
+#[test]
+fn a_coordinator_that_is_out_of_open_files_says_so_and_recovers() {
+    let sandbox = Sandbox::new();
+    let coordinator =
+        sandbox.start_after("ulimit -n 40", "coordinator --listen 127.0.0.1:0 --log-format json");
+    let url = logged_url(&coordinator, "serving gRPC");
+    let connections: Vec<_> =
+        (0..40).map(|_| TcpStream::connect(url.replace("http://", "")).unwrap()).collect();
+    coordinator.logs("ulimit -n");
+    drop(connections);
+    sandbox.ok(&format!("runs --coordinator {url}"));
 }

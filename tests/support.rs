@@ -54,9 +54,19 @@ impl Sandbox {
 
     /// Starts `gyre` with arguments that are parted by spaces.
     pub fn start(&self, arguments: &str) -> Process {
+        self.launch(Command::new(env!("CARGO_BIN_EXE_gyre")), arguments)
+    }
+
+    /// Starts `gyre` from a shell that has first run `setup`.
+    pub fn start_after(&self, setup: &str, arguments: &str) -> Process {
+        let mut shell = Command::new("sh");
+        shell.args(["-c", &format!(r#"{setup} && exec "$0" "$@""#), env!("CARGO_BIN_EXE_gyre")]);
+        self.launch(shell, arguments)
+    }
+
+    fn launch(&self, mut command: Command, arguments: &str) -> Process {
         let log = || tempfile::NamedTempFile::new_in(&self.0).unwrap().keep().unwrap();
         let ((out, stdout), (err, stderr)): ((File, _), (File, _)) = (log(), log());
-        let mut command = Command::new(env!("CARGO_BIN_EXE_gyre"));
         for (name, _) in std::env::vars().filter(|(name, _)| name.starts_with("GYRE_")) {
             command.env_remove(name);
         }

@@ -4,9 +4,11 @@
 //! [`gyre_shared::Problem`] for it and let `main` return `App::new().with::<YourProblem>().run()`.
 //! To solve from inside a program of your own, use [`gyre_client`].
 
+mod autosave;
 mod commands;
 mod exit;
 mod logging;
+mod open_files;
 mod options;
 mod progress;
 mod result;
@@ -56,6 +58,7 @@ impl App {
     pub fn run(self) -> ExitCode {
         let CommandLine { command, logging } = CommandLine::parse();
         logging.start(command.is_service());
+        open_files::raise_limit();
         // An island's network thread has little to do, and a `Solver` brings its own.
         let mut builder = match command.hosts_a_coordinator() {
             true => tokio::runtime::Builder::new_multi_thread(),

@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use gyre_client::destination::{Destination, Replaced};
 use gyre_client::{Run, RunResult, RunSummary, folder};
 use gyre_shared::InputError;
 
@@ -29,8 +30,8 @@ pub fn check_out(out: &Path, instance: &Path) -> Result<(), InputError> {
         .map_err(|error| refused(format!("the result cannot be written here: {error}")))
 }
 
-/// Writes the best plan so far, but never over the `instance`, and prints the summary.
-pub fn deliver(run: &Run, summary: &RunSummary, out: &Path, instance: Option<&Path>) -> anyhow::Result<()> {
+/// Writes the best plan so far, and prints the summary.
+pub fn deliver(run: &Run, summary: &RunSummary, out: &mut Destination) -> anyhow::Result<()> {
     if let Some(failure) =
         summary.failure.clone().filter(|failure| failure.is_bad_input || summary.objective.is_none())
     {
@@ -38,19 +39,31 @@ pub fn deliver(run: &Run, summary: &RunSummary, out: &Path, instance: Option<&Pa
     }
     let result = run.result()?;
     let (written, mut files) = (as_written(summary, &result)?, result.into_files());
-    for (name, _) in
-        files.iter_mut().filter(|(name, _)| instance.is_some_and(|path| is_same(&out.join(name), path)))
-    {
+    for (name, _) in files.iter().filter(|(name, _)| out.is_instance(name)) {
         note(format_args!("warning: {name} is the instance, so the result's is called result-{name}"));
-        name.insert_str(0, "result-");
     }
-    folder::write(out, &files)?;
-    let names: Vec<&str> = files.iter().rev().map(|(name, _)| name.as_str()).collect();
+    let mut names = out.write(&mut files).map_err(|error| rescue(error, &files))?.to_vec();
+    names.reverse();
     summary.warnings.iter().for_each(|warning| note(format_args!("warning: {warning}")));
-    warn_of_missing_workbook(out, &files);
+    warn_of_missing_workbook(out.path(), &files);
+    if let Some(Replaced { folder, objective }) = &out.replaced {
+        let lower = objective.filter(|&earlier| Some(earlier) < written.objective);
+        let lower = lower.map(|earlier| format!(", whose objective of {} was lower,", number(earlier)));
+        note(format_args!("The earlier result{} is kept in {}", lower.unwrap_or_default(), folder.display()));
+    }
     summarise(&written);
-    say(format_args!("Wrote        {}: {}", out.display(), names.join(", ")));
+    say(format_args!("Wrote        {}: {}", out.path().display(), names.join(", ")));
     summary.failure.clone().map_or(Ok(()), |failure| Err(error_of(failure)))
+}
+
+/// Puts a result that its own folder does not take among the temporary files, which may be on another disk.
+fn rescue(error: gyre_client::Error, files: &[(String, Vec<u8>)]) -> anyhow::Error {
+    match tempfile::Builder::new().prefix("gyre-result-").tempdir() {
+        Ok(spare) if folder::write(spare.path(), files).is_ok() => {
+            anyhow::anyhow!("{error}\n  help: the result is in {} instead", spare.keep().display())
+        }
+        _ => error.into(),
+    }
 }
 
 /// A run under way may have found a better plan between its summary and its files.

@@ -3,7 +3,7 @@
 use std::io::Write;
 use std::path::{Component, Path};
 
-use gyre_coordinator::record::{IslandRecord, Migration, RunRecord};
+use gyre_coordinator::record::{IslandRecord, Migration, RunRecord, Sample};
 use gyre_coordinator::{Error, Files, RESULT, ResultWriter, Results, unusable};
 use gyre_shared::catalog::{FrontMember, Heading};
 use gyre_shared::row;
@@ -40,6 +40,7 @@ fn files(results: Results<'_>) -> Result<Files, Error> {
         journal.push(row![rounded(*seconds), *from, *to, *objective, outcome]);
     }
     files.push(("migrations.csv".into(), journal.to_csv()));
+    files.push(("islands.csv".into(), progress(results.record).to_csv()));
     files.extend(result?);
     Ok(files)
 }
@@ -113,18 +114,44 @@ fn run_section(record: &RunRecord) -> Value {
     })
 }
 
-/// Writes files into a folder, each atomically and in order.
-pub fn write(folder: &Path, files: &[(String, Vec<u8>)]) -> Result<(), Error> {
-    for (name, content) in files {
+/// Each island's progress, as often as the record has kept it.
+fn progress(record: &RunRecord) -> Table {
+    let columns = ["island", "generation", "evaluations", "seconds", "best", "mean", "diversity"];
+    let mut table = Table::new("islands", columns);
+    for (number, island) in record.islands.iter().enumerate() {
+        for Sample { seconds, generations, evaluations, best, mean, diversity } in &island.samples {
+            table.push(row![number, *generations, *evaluations, rounded(*seconds), *best, *mean, *diversity]);
+        }
+    }
+    table
+}
+
+/// Writes files into a folder, each atomically and in order, and returns the names that they got.
+///
+/// A file that cannot be replaced, such as a workbook that is open in Excel, is written beside the old one.
+pub fn write(folder: &Path, files: &[(String, Vec<u8>)]) -> Result<Vec<String>, Error> {
+    let write = |(name, content): &(String, Vec<u8>)| {
         // Names may come from a remote coordinator, which has no say outside the folder.
-        if !matches!(Path::new(name).components().collect::<Vec<_>>()[..], [Component::Normal(_)]) {
+        if !is_plain_name(name) {
             return Err(Error::Internal(format!("{name:?} is no name for a file of a result folder")));
         }
         let path = folder.join(name);
-        write_atomically(&path, content)
-            .map_err(|error| Error::Store(format!("cannot write {}: {error}", path.display())))?;
-    }
-    Ok(())
+        let Err(error) = write_atomically(&path, content) else { return Ok(name.clone()) };
+        let (stem, extension) = name.rsplit_once('.').unwrap_or((name, ""));
+        let mut others = (2..).map(|number| format!("{stem}-{number}.{extension}"));
+        match others.find(|other| !folder.join(other).exists()) {
+            Some(other) if write_atomically(&folder.join(&other), content).is_ok() => {
+                tracing::warn!("{} cannot be replaced ({error}), so the new one is {other}", path.display());
+                Ok(other)
+            }
+            _ => Err(Error::Store(format!("cannot write {}: {error}", path.display()))),
+        }
+    };
+    files.iter().map(write).collect()
+}
+
+pub(crate) fn is_plain_name(name: &str) -> bool {
+    matches!(Path::new(name).components().collect::<Vec<_>>()[..], [Component::Normal(_)])
 }
 
 /// Replaces a file so that a reader sees all of the old one or all of the new. Missing folders are made.

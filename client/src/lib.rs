@@ -22,6 +22,8 @@ pub mod batch;
 #[doc(hidden)]
 pub mod cluster;
 #[doc(hidden)]
+pub mod destination;
+#[doc(hidden)]
 pub mod experiment;
 #[doc(hidden)]
 pub mod folder;

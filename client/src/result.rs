@@ -40,7 +40,7 @@ impl RunResult {
 
     /// Writes the files into a folder, which is made if it is missing.
     pub fn write(&self, folder: impl AsRef<Path>) -> Result<(), Error> {
-        folder::write(folder.as_ref(), &self.0)
+        folder::write(folder.as_ref(), &self.0).map(drop)
     }
 
     /// The files, for a caller that renames some.

@@ -23,6 +23,9 @@ const KEPT_READY: usize = 4;
 /// Long enough for workers, which retry every 2 s at worst, to find a restarted coordinator.
 const RECONNECTION_TIME: Duration = Duration::from_millis(2500);
 
+/// Ticks come many times a second, so a gap this long means that the process did not run.
+const SUSPENSION: Duration = Duration::from_secs(1);
+
 /// The dispatcher's end of a worker's connection.
 #[derive(Clone)]
 pub struct Connection {
@@ -47,6 +50,7 @@ impl Connection {
 pub struct Dispatcher {
     /// The origin of the runs' times.
     opened: Instant,
+    last_awake: Duration,
     writing_seconds: fn(usize, usize) -> f64,
     /// By serial.
     connections: BTreeMap<u64, Connection>,
@@ -69,6 +73,7 @@ impl Dispatcher {
     ) -> Result<Self, InputError> {
         let mut this = Self {
             opened: Instant::now(),
+            last_awake: Duration::ZERO,
             writing_seconds,
             connections: BTreeMap::new(),
             last_serial: 0,
@@ -164,6 +169,15 @@ impl Dispatcher {
         effects.into_iter().for_each(|(id, effect)| self.apply(id, effect));
     }
 
+    /// Tells the runs if the process has stood still. It must come before any event that could end one.
+    pub fn notice_suspension(&mut self) {
+        let now = self.now();
+        let gap = now - std::mem::replace(&mut self.last_awake, now);
+        if gap >= SUSPENSION {
+            self.tell_all(|| Event::Suspended(gap));
+        }
+    }
+
     /// Does whatever the passing of time has made due. Runs far back in the queue sleep on.
     pub fn tick(&mut self, publishes: bool) {
         let mut queued = 0;
@@ -205,7 +219,7 @@ impl Dispatcher {
             match self.run_with_key(ticket.run) {
                 Some(id) => _ = self.tell(id, Event::Rejoin { ticket, worker: connection.worker.clone() }),
                 None => connection
-                    .send(Order { ticket: Some(ticket), body: Some(order::Body::Recall(Recall {})) }),
+                    .send(Order { ticket: Some(ticket), body: Some(order::Body::Recall(Recall::default())) }),
             }
         }
         self.schedule();

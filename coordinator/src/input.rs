@@ -32,3 +32,10 @@ pub fn settings_of(record: &RunRecord) -> Result<Settings, InputError> {
     let refused = |fault| InputError::new(format!("the settings of run {}", record.summary.id), vec![fault]);
     Settings::from_json(&record.settings.to_string()).map_err(refused)
 }
+
+/// The keys that the instance is read by. A run's plan can be fetched even if this release lacks another key.
+pub fn problem_settings_of(record: &RunRecord) -> Result<Settings, InputError> {
+    let mut keys = record.settings.as_object().cloned().unwrap_or_default();
+    keys.retain(|key, _| ["preset", "options"].contains(&key.as_str()));
+    settings_of(&RunRecord { summary: record.summary.clone(), settings: keys.into(), ..RunRecord::default() })
+}

@@ -30,6 +30,6 @@ pub use {
     results::{Files, RESULT, ResultWriter, Results},
     server::{Config, Coordinator},
     service::{FAULTS, Tls, bearer},
-    store::{Scenario, ScenarioDraft, ScenarioId, Scenarios},
+    store::{Scenario, ScenarioDraft, ScenarioId, Scenarios, back_up},
     submission::Submission,
 };

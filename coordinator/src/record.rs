@@ -175,6 +175,10 @@ pub enum Health {
 pub struct Sample {
     /// When.
     pub seconds: f64,
+    /// The generations that the island had completed.
+    pub generations: Option<u64>,
+    /// The evaluations that it had done.
+    pub evaluations: Option<u64>,
     /// The island's best objective.
     pub best: f64,
     /// Its mean objective.
@@ -277,6 +281,8 @@ pub struct RunRecord {
     pub recent_migrations: Vec<Migration>,
     /// Plans and migrants that the coordinator refused as corrupt, stale or wrongly scored.
     pub rejected: u64,
+    /// Seconds of a timed run in which its coordinator stood still.
+    pub suspended_seconds: f64,
     /// The islands through which the best plan descended, oldest first.
     pub lineage: Vec<u32>,
     /// The axes of the front; none with a single objective.

@@ -15,17 +15,17 @@ use tokio::time::{MissedTickBehavior, interval, sleep, timeout};
 
 use crate::dispatcher::Dispatcher;
 use crate::error::{Error, unblock};
+use crate::input::settings_of;
 use crate::metrics::Metrics;
 use crate::plan::unusable;
-use crate::record::{RunId, RunRecord, RunSummary, WorkerRecord};
+use crate::record::{Failure, RunId, RunRecord, RunState, RunSummary, WorkerRecord};
 use crate::results::{Files, ResultWriter, Results};
 use crate::run::{BackgroundTask, Event, Run, SaveJob, Saved};
+use crate::snapshot::Snapshot;
 use crate::store::{Scenarios, Store};
 use crate::submission::Submission;
 use crate::upgrade::upgrade_plans;
 
-/// The most migrations that a result folder lists.
-const MOST_MIGRATIONS: u32 = 1_000_000;
 const TICK: Duration = Duration::from_millis(20);
 /// Watchers hear of a new best at once, and of the clock and the counters after this many ticks.
 const TICKS_A_SUMMARY: u64 = 5;
@@ -69,7 +69,7 @@ impl Coordinator {
     pub fn open(catalog: Catalog, writer: ResultWriter, config: Config) -> Result<Self, Error> {
         let store = Store::open(config.state.as_deref())?;
         upgrade_plans(&catalog, &store)?;
-        let unfinished = store.unfinished()?;
+        let unfinished = resumable(&store)?;
         if !unfinished.is_empty() {
             tracing::info!(runs = unfinished.len(), "resuming");
         }
@@ -83,6 +83,7 @@ impl Coordinator {
     /// Acts on the dispatcher, and then starts the tasks that have become due.
     pub(crate) fn dispatch<T>(&self, act: impl FnOnce(&mut Dispatcher) -> T) -> T {
         let mut dispatcher = self.0.dispatcher.lock().unwrap_or_else(PoisonError::into_inner);
+        dispatcher.notice_suspension();
         let value = act(&mut dispatcher);
         let tasks = dispatcher.take_tasks();
         drop(dispatcher);
@@ -154,7 +155,10 @@ impl Coordinator {
             let key = submission.key.take();
             let (mut snapshot, input) = submission.examine(catalog)?;
             let _admission = admission.lock().unwrap_or_else(PoisonError::into_inner);
-            if let Some(id) = store.run_with_key(key.as_deref())? {
+            // A run that failed because it could not be saved is still under way as far as the store knows.
+            if let Some(id) = store.run_with_key(key.as_deref())?
+                && this.live(id, Run::state) != Some(RunState::Failed)
+            {
                 return Ok(id);
             }
             let queued = this.dispatch(|dispatcher| dispatcher.queued());
@@ -231,7 +235,7 @@ impl Coordinator {
     /// The result folder of the best plan so far.
     pub async fn files(&self, id: RunId) -> Result<Files, Error> {
         self.with_results(id, move |shared, results| {
-            let migrations = &shared.store.migrations(id, MOST_MIGRATIONS)?;
+            let migrations = &shared.store.migrations(id)?;
             (shared.writer.files)(Results { migrations, ..results })
         })
         .await
@@ -279,7 +283,27 @@ impl Coordinator {
             };
             _ = timeout(DRAIN_TIMEOUT / 2, saving).await;
         }
+        if let Err(error) = self.unblock(|shared| shared.store.consolidate()).await {
+            tracing::warn!(%error, "the latest saves stay in gyre.sqlite-wal; keep it with the database");
+        }
     }
+}
+
+/// The unfinished runs. One whose settings this release cannot read fails alone, and keeps its plans.
+fn resumable(store: &Store) -> Result<Vec<Snapshot>, Error> {
+    let mut runs = Vec::new();
+    for mut snapshot in store.unfinished()? {
+        let Err(error) = settings_of(&snapshot.record) else {
+            runs.push(snapshot);
+            continue;
+        };
+        let summary = &mut snapshot.record.summary;
+        tracing::error!(run = summary.id, %error, "the run cannot be resumed");
+        (summary.state, summary.active_islands, summary.waiting_for) = (RunState::Failed, 0, None);
+        summary.failure = Some(Failure { message: error.to_string(), is_bad_input: false });
+        store.save(&Snapshot { plans: None, checkpoints: Vec::new(), ..snapshot })?;
+    }
+    Ok(runs)
 }
 
 fn save(job: SaveJob, store: &Store) -> Result<Box<Saved>, Error> {

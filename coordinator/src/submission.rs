@@ -58,6 +58,7 @@ impl Submission {
         source.format = source.format.or(settings.format.clone());
         let input = RunInput::read(catalog, source, self.initial.map(Into::into), &settings)?;
         let instance = &input.instance;
+        let settings = settings.sized(instance.size());
         if let Some(initial) = &input.initial {
             instance.try_initial(initial).map_err(|fault| InputError::new("--initial", vec![fault]))?;
         }

@@ -8,9 +8,10 @@ use gyre_shared::InputError;
 use tonic::metadata::{Ascii, MetadataValue};
 use tonic::service::Interceptor;
 use tonic::service::interceptor::InterceptedService;
-pub use tonic::transport::Identity;
 use tonic::transport::{Certificate, Channel, ClientTlsConfig, Endpoint};
-use tonic::{Request, Status};
+use tonic::{Code, Request, Status};
+
+use crate::trust;
 
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(5);
 const PING_INTERVAL: Duration = Duration::from_secs(5);
@@ -37,6 +38,26 @@ impl Token {
 impl fmt::Debug for Token {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         out.write_str("Token(..)")
+    }
+}
+
+/// A certificate and its private key.
+#[derive(Clone)]
+pub struct Identity {
+    certificate: Vec<u8>,
+    key: Vec<u8>,
+}
+
+impl Identity {
+    /// Both are PEM, which is checked when they are first used.
+    pub fn from_pem(certificate: impl AsRef<[u8]>, key: impl AsRef<[u8]>) -> Self {
+        Self { certificate: certificate.as_ref().into(), key: key.as_ref().into() }
+    }
+}
+
+impl From<Identity> for tonic::transport::Identity {
+    fn from(identity: Identity) -> Self {
+        Self::from_pem(identity.certificate, identity.key)
     }
 }
 
@@ -87,6 +108,23 @@ impl Dial {
         Ok(InterceptedService::new(endpoint.connect_lazy(), Bearer(header)))
     }
 
+    /// The cause and remedy, if a call failed because one side does not trust the other. Waiting cures neither.
+    pub async fn distrust(&self, status: &Status) -> Option<String> {
+        let authority = self.authority.as_ref()?;
+        let is_lost = status.source().is_some()
+            || matches!(status.code(), Code::Unavailable | Code::Unknown | Code::Cancelled);
+        if !is_lost {
+            return None;
+        }
+        if let Some(advice) = trust::advice(&explain(status)) {
+            return Some(advice);
+        }
+        let endpoint = self.endpoint().ok()?;
+        let identity = self.identity.as_ref().map(|own| (&own.certificate[..], &own.key[..]));
+        let handshake = trust::shake_hands(endpoint.uri(), authority, identity);
+        trust::advice(&tokio::time::timeout(CONNECT_TIMEOUT, handshake).await.ok()?.err()?.to_string())
+    }
+
     fn endpoint(&self) -> Result<Endpoint, InputError> {
         let refused = |cause: &str, remedy: &str| InputError::at("--coordinator", &self.url, cause, remedy);
         let malformed = || refused("this is no address", "write http://HOST:PORT or https://HOST:PORT");
@@ -105,7 +143,7 @@ impl Dial {
             ("https", Some(authority)) => {
                 let mut tls = ClientTlsConfig::new().ca_certificate(Certificate::from_pem(authority));
                 if let Some(identity) = &self.identity {
-                    tls = tls.identity(identity.clone());
+                    tls = tls.identity(identity.clone().into());
                 }
                 endpoint
                     .tls_config(tls)
@@ -120,9 +158,4 @@ impl Dial {
 pub fn explain(error: &(dyn Error + 'static)) -> String {
     let innermost = std::iter::successors(Some(error), |&error| error.source()).last().unwrap_or(error);
     innermost.downcast_ref::<Status>().map_or_else(|| innermost.to_string(), |s| s.message().to_owned())
-}
-
-/// Whether a cause from [`explain`] is that one side does not trust the other, which waiting will not cure.
-pub fn is_about_certificates(cause: &str) -> bool {
-    ["certificate", "fatal alert"].iter().any(|sign| cause.contains(sign))
 }

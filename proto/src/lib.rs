@@ -5,9 +5,10 @@
 
 mod convert;
 mod dial;
+mod trust;
 
 #[doc(hidden)]
-pub use dial::{Connection, Dial, Identity, Token, explain, is_about_certificates};
+pub use dial::{Connection, Dial, Identity, Token, explain};
 
 #[doc(hidden)]
 #[allow(missing_docs, clippy::large_enum_variant, reason = "generated code")]

@@ -28,10 +28,23 @@ pub struct Arguments {
     /// A CSV table with the columns file and best_known, to measure gaps from
     #[arg(long, value_name = "FILE")]
     best_known: Option<PathBuf>,
+    /// Do only the I-th of N parts of the runs, as one task of a job array; give each its own --out
+    #[arg(long, value_name = "I/N", value_parser = shard)]
+    shard: Option<(usize, usize)>,
+    /// First take in the runs of these folders, such as the shards'
+    #[arg(long, value_name = "DIR", num_args = 1..)]
+    merge: Vec<PathBuf>,
     #[command(flatten)]
     run: RunOptions,
     #[command(flatten)]
     cluster: DialOptions,
+}
+
+fn shard(text: &str) -> Result<(usize, usize), &'static str> {
+    let numbers =
+        text.split_once('/').and_then(|(part, parts)| Some((part.parse().ok()?, parts.parse().ok()?)));
+    let numbers = numbers.filter(|(part, parts): &(usize, usize)| (1..=*parts).contains(part));
+    numbers.map(|(part, parts)| (part - 1, parts)).ok_or("write I/N with I from 1 to N, such as 2/8")
 }
 
 pub async fn run(problems: &Problems, arguments: Arguments) -> anyhow::Result<()> {
@@ -39,7 +52,7 @@ pub async fn run(problems: &Problems, arguments: Arguments) -> anyhow::Result<()
     let out = settings.out.clone().unwrap_or(DEFAULT_OUT.into());
     let own_files =
         [Some(&*out), arguments.best_known.as_deref(), arguments.run.config(), settings.initial.as_deref()];
-    let others: Vec<&Path> = own_files.into_iter().flatten().collect();
+    let others: Vec<&Path> = own_files.into_iter().flatten().chain(arguments.run.initial_files()).collect();
     let instances = find_instances(problems.catalog(), &arguments.files, &others);
     ensure!(!instances.is_empty(), BadInput("there are no instances in the folders named".into()));
     ensure!(
@@ -50,9 +63,11 @@ pub async fn run(problems: &Problems, arguments: Arguments) -> anyhow::Result<()
     let batch = Batch {
         seeds: (0..arguments.seeds).map(|step| first.wrapping_add(step)).collect(),
         best_known: arguments.best_known.as_deref().map(BestKnown::read).transpose()?.unwrap_or_default(),
+        shard: arguments.shard.unwrap_or((0, 1)),
     };
+    batch.best_known.check(&instances)?;
     let cluster = arguments.cluster.or_from(&settings);
     let variants = vec![Variant { name: String::new(), settings }];
     let spec = CampaignSpec { kind: "batch", out, instances, variants, initial: arguments.run.initial()? };
-    conduct(problems, &batch, spec, &cluster).await
+    conduct(problems, &batch, spec, &arguments.merge, &cluster).await
 }

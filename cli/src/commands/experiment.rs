@@ -36,5 +36,5 @@ pub struct Arguments {
 pub async fn run(problems: &Problems, arguments: Arguments) -> anyhow::Result<()> {
     let (experiment, spec) =
         Experiment::read(problems.catalog(), &arguments.plan, arguments.data.as_deref(), arguments.out)?;
-    conduct(problems, &experiment, spec, &arguments.cluster).await
+    conduct(problems, &experiment, spec, &[], &arguments.cluster).await
 }

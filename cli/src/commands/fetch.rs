@@ -2,6 +2,8 @@
 
 use std::path::PathBuf;
 
+use gyre_client::destination::Destination;
+
 use crate::options::DialOptions;
 use crate::progress::follow;
 use crate::result::{DEFAULT_OUT, deliver};
@@ -23,5 +25,9 @@ pub struct Arguments {
 pub async fn run(Arguments { id, out, wait, dial }: Arguments) -> anyhow::Result<()> {
     let run = dial.connect()?.run(id);
     let summary = if wait { follow(&run).await? } else { run.summary()? };
-    deliver(&run, &summary, &out, None)
+    if summary.objective.is_none() && summary.failure.is_none() {
+        // Says why there is no plan, before a folder is made for it.
+        run.result()?;
+    }
+    deliver(&run, &summary, &mut Destination::claim(&out, None)?)
 }

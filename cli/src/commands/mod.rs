@@ -1,5 +1,6 @@
 //! One module for each command.
 
+mod backup;
 mod batch;
 mod cancel;
 mod check;
@@ -53,6 +54,8 @@ pub enum Command {
     Cancel(cancel::Arguments),
     /// Remove runs that are over from a coordinator
     Delete(delete::Arguments),
+    /// Copy a coordinator's store, even while it runs
+    Backup(backup::Arguments),
 }
 
 impl Command {
@@ -89,6 +92,7 @@ impl Command {
             Self::Fetch(arguments) => fetch::run(arguments).await,
             Self::Cancel(arguments) => cancel::run(arguments),
             Self::Delete(arguments) => delete::run(arguments),
+            Self::Backup(arguments) => backup::run(&arguments),
         }
     }
 }

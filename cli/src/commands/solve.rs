@@ -2,16 +2,19 @@
 
 use std::path::{Path, PathBuf};
 use std::pin::pin;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use anyhow::bail;
 use gyre_client::cluster::{MOST_LOCAL_ISLANDS, WorkerKind};
+use gyre_client::destination::Destination;
 use gyre_client::{Problems, Request, Run, Solver};
 use gyre_shared::InputError;
 use gyre_shared::settings::Settings;
 use tokio::task::spawn_blocking;
 
+use crate::autosave::{Autosave, resume};
 use crate::exit::note;
+use crate::open_files;
 use crate::options::{DialOptions, RunOptions, cores};
 use crate::progress::{follow, number};
 use crate::result::{DEFAULT_OUT, check_out, count_islands, deliver};
@@ -21,6 +24,9 @@ use crate::signals::interruption;
 pub struct Arguments {
     /// The instance: a file, or a folder of CSV tables
     file: PathBuf,
+    /// Go on from the result in --out, such as the one that a killed solve has left
+    #[arg(long)]
+    resume: bool,
     #[command(flatten)]
     run: RunOptions,
     #[command(flatten)]
@@ -35,14 +41,16 @@ pub async fn run(problems: &Problems, arguments: Arguments, started: Instant) ->
     let settings = given.clone().resolved(available).map_err(|faults| InputError::new("settings", faults))?;
     let out = settings.out.clone().unwrap_or(DEFAULT_OUT.into());
     check_out(&out, &arguments.file)?;
+    let used = if arguments.resume { resume(&mut submission, &out, &settings)? } else { Duration::ZERO };
     let solver = if options.is_remote() {
         options.connect()?
     } else {
         let workers = settings.islands() as usize;
+        open_files::check(workers)?;
         submission.settings = settings;
         Solver::local_as(problems.clone(), workers, WorkerKind::Processes)?
     };
-    submission.spent = started.elapsed();
+    submission.spent = used + started.elapsed();
     let announce = |run: &Run| introduce(run, &given, options.is_remote());
     let outcome = solve(&solver, submission.into(), announce, &out, &arguments.file).await;
     solver.close();
@@ -62,6 +70,9 @@ async fn solve(
         run = spawn_blocking(move || solver.start(request)) => run??,
         () = &mut interrupted => bail!("interrupted before the search began"),
     };
+    // Only now is the input known to be good, and bad input must leave no folder behind.
+    let out = Destination::claim(out, Some(file)).inspect_err(|_| _ = run.cancel())?;
+    let autosave = Autosave::start(run.clone(), out)?;
     announce(&run)?;
     let summary = tokio::select! {
         summary = follow(&run) => summary?,
@@ -70,11 +81,11 @@ async fn solve(
             note("Stopping, and keeping the best plan so far");
             tokio::select! {
                 summary = spawn_blocking(move || run.cancel()) => summary??,
-                () = interrupted_again => bail!("interrupted twice, so nothing was written"),
+                () = interrupted_again => bail!("interrupted twice, so the last plans were not waited for"),
             }
         }
     };
-    deliver(&run, &summary, out, Some(file))
+    deliver(&run, &summary, &mut autosave.finish())
 }
 
 /// Says what is being solved and how, defaults included, so that the run can be repeated.

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use gyre_coordinator::{RESULT, Submission};
 use gyre_shared::settings::{Settings, Span, Topology, parse_name};
 use gyre_shared::{InputError, Preset, Source};
+use serde_json::{Map, Value};
 
 use super::read_file;
 
@@ -13,6 +14,9 @@ pub struct RunOptions {
     /// Stop after this long, reading and writing included [default without any stopping rule: 30s]
     #[arg(long, value_name = "DURATION", help_heading = STOPPING)]
     time_limit: Option<Span>,
+    /// Add this to the time limit for each row of the plan, such as each operation of a job shop
+    #[arg(long, value_name = "DURATION", help_heading = STOPPING)]
+    time_per_row: Option<Span>,
     /// Stop after this many generations on each island
     #[arg(long, value_name = "N", help_heading = STOPPING)]
     generations: Option<u64>,
@@ -49,9 +53,12 @@ pub struct RunOptions {
     /// Give the same result for the same seed on any machine; needs a stopping rule without a clock
     #[arg(long, help_heading = SEARCH)]
     deterministic: bool,
-    /// Start from an earlier result
+    /// Start from an earlier result, with its whole front; may be repeated
     #[arg(long, value_name = "RESULT.json", help_heading = SEARCH)]
-    initial: Option<PathBuf>,
+    initial: Vec<PathBuf>,
+    /// On a cluster, pass the runs of a lower priority, which pause if need be [default: 0]
+    #[arg(long, value_name = "N", allow_negative_numbers = true, help_heading = "Cluster")]
+    priority: Option<i32>,
     /// A TOML file with any of these flags as keys, and more; a flag wins
     #[arg(long, value_name = "FILE")]
     config: Option<PathBuf>,
@@ -77,6 +84,7 @@ impl RunOptions {
         let config = flags.config.as_deref().map(Settings::read).transpose()?.unwrap_or_default();
         Ok(config.overlaid(Settings {
             time_limit: flags.time_limit,
+            time_per_row: flags.time_per_row,
             generations: flags.generations,
             evaluations: flags.evaluations,
             stall: flags.stall,
@@ -84,11 +92,12 @@ impl RunOptions {
             target: flags.target,
             islands: flags.islands,
             threads: flags.threads,
+            priority: flags.priority,
             topology: flags.topology,
             seed: flags.seed,
             preset: flags.preset,
             deterministic: flags.deterministic.then_some(true),
-            initial: flags.initial,
+            initial: flags.initial.into_iter().next(),
             format: flags.format,
             out: flags.out,
             options: flags.options.into_iter().collect(),
@@ -106,9 +115,26 @@ impl RunOptions {
         Source::load(path, self.settings()?.format)
     }
 
-    /// The text of the result to start from.
+    /// The results that flags name to start from.
+    pub fn initial_files(&self) -> impl Iterator<Item = &Path> {
+        self.initial.iter().map(PathBuf::as_path)
+    }
+
+    /// The text of the result to start from. The plans of further ones join its front.
     pub fn initial(&self) -> Result<Option<Vec<u8>>, InputError> {
-        self.settings()?.initial.as_deref().map(read_result).transpose()
+        let [first, others @ ..] = &self.initial[..] else {
+            return self.settings()?.initial.as_deref().map(read_result).transpose();
+        };
+        if others.is_empty() {
+            return read_result(first).map(Some);
+        }
+        let (mut whole, mut plans) = result_and_front(first)?;
+        for path in others {
+            let (picked, front) = result_and_front(path)?;
+            plans.extend([picked.into()].into_iter().chain(front));
+        }
+        whole.insert("front".into(), plans.into());
+        Ok(Some(Value::from(whole).to_string().into_bytes()))
     }
 
     /// A run of the instance at a path.
@@ -116,6 +142,15 @@ impl RunOptions {
         let settings = self.settings()?;
         Ok(Submission { initial: self.initial()?, ..Submission::new(self.source(path)?, settings) })
     }
+}
+
+fn result_and_front(path: &Path) -> Result<(Map<String, Value>, Vec<Value>), InputError> {
+    let mut result: Map<String, Value> = serde_json::from_slice(&read_result(path)?).map_err(|error| {
+        let cause = format!("this is no result: {error}");
+        InputError::at(path.display().to_string(), "", cause, "give the result.json that a run wrote")
+    })?;
+    let Some(Value::Array(front)) = result.remove("front") else { return Ok((result, Vec::new())) };
+    Ok((result, front))
 }
 
 /// The text of a result.json, or of the one in a result folder, as UTF-8 however it was saved.

@@ -1,20 +1,20 @@
 //! The best known objectives, from which gaps are measured. The search never sees them.
 
 use std::collections::BTreeMap;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use gyre_shared::tables::{Book, Column, Sheet};
 use gyre_shared::{InputError, Source};
 
-use super::manifest::tails;
+use super::manifest::{digest_of, tails};
 
 const NAME: Column = Column::text("file").or(&["instance", "name"]).required();
 const VALUE: Column = Column::number("best_known").or(&["best", "bks", "optimum", "upper_bound"]);
 const SHEET: Sheet = Sheet::new("best known", &[NAME, VALUE]).required().with_other_columns();
 
-/// Values by the instance's name or path, in lower case.
+/// Values by the instance's name or path, in lower case. A row may leave its value empty.
 #[derive(Clone, Debug, Default)]
-pub struct BestKnown(BTreeMap<String, f64>);
+pub struct BestKnown(BTreeMap<String, Option<f64>>);
 
 impl BestKnown {
     /// Reads a CSV table.
@@ -28,16 +28,14 @@ impl BestKnown {
         let book = Book::open(&source, &[SHEET])?;
         let mut values = BTreeMap::new();
         for row in book.rows(SHEET.name()) {
-            let Some((name, value)) = row.text(NAME.name()).zip(row.number(VALUE.name())) else { continue };
-            if values
-                .insert(name.to_lowercase().replace('\\', "/"), value)
-                .is_some_and(|other| other != value)
-            {
+            let (Some(name), value) = (row.text(NAME.name()), row.number(VALUE.name())) else { continue };
+            let kept: &mut Option<f64> = values.entry(name.to_lowercase().replace('\\', "/")).or_default();
+            if value.is_some_and(|value| kept.replace(value).is_some_and(|other| other != value)) {
                 row.report(VALUE.name(), format!("{name} has another value above"), "keep one of the rows");
             }
         }
         book.finish()?;
-        if values.is_empty() {
+        if values.values().all(Option::is_none) {
             return Err(InputError::at(
                 &source.name,
                 "",
@@ -48,19 +46,40 @@ impl BestKnown {
         Ok(Self(values))
     }
 
-    /// The value under the longest end of the path, or else the one that all rows of its file name share.
     pub(crate) fn of(&self, path: &Path) -> Option<f64> {
+        *self.row_of(path)?.1
+    }
+
+    /// Refuses a row that would stand for different instances in different folders.
+    pub fn check(&self, instances: &[PathBuf]) -> Result<(), InputError> {
+        let content = |path: &Path| Source::load(path, None).ok().map(|source| digest_of(&source));
+        let mut takers: BTreeMap<&String, &Path> = BTreeMap::new();
+        for path in instances {
+            let Some((name, Some(_))) = self.row_of(path) else { continue };
+            let first = *takers.entry(name).or_insert(path);
+            if first.parent() != path.parent() && content(first) != content(path) {
+                let cause = format!("it could mean {} or {}", first.display(), path.display());
+                let remedy = "give each a row with its folder in front; a value may stay empty";
+                return Err(InputError::at("the table of best known values", name, cause, remedy));
+            }
+        }
+        Ok(())
+    }
+
+    /// The row of the longest end of the path, or else one of its file name if all those share their value.
+    fn row_of(&self, path: &Path) -> Option<(&String, &Option<f64>)> {
         let ends = [path.to_owned(), path.with_extension("")].map(|path| tails(&path));
-        let named =
-            |depth: usize| ends.iter().find_map(|tails| self.0.get(&tails.get(depth)?.to_lowercase()));
-        (0..ends[0].len()).rev().find_map(named).copied().or_else(|| {
+        let named = |depth: usize| {
+            ends.iter().find_map(|tails| self.0.get_key_value(&tails.get(depth)?.to_lowercase()))
+        };
+        (0..ends[0].len()).rev().find_map(named).or_else(|| {
             let stem = path.file_stem()?.to_string_lossy().to_lowercase();
             let mut namesakes = self
                 .0
                 .iter()
                 .filter(|(name, _)| Path::new(name).file_stem().is_some_and(|own| own == &*stem));
-            let (_, &first) = namesakes.next()?;
-            namesakes.all(|(_, &value)| value == first).then_some(first)
+            let first = namesakes.next()?;
+            namesakes.all(|(_, value)| value == first.1).then_some(first)
         })
     }
 

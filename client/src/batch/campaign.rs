@@ -99,8 +99,9 @@ impl Campaign {
             initial,
             manifest,
         };
-        campaign.outcomes = campaign.stored_outcomes();
+        campaign.outcomes = campaign.stored_outcomes(&campaign.out);
         campaign.refuse_mixing()?;
+        campaign.refuse_strangers(&campaign.out, &campaign.outcomes)?;
         campaign.record()?;
         Ok(campaign)
     }
@@ -119,6 +120,11 @@ impl Campaign {
     pub fn local_workers(&self, available: u32) -> u32 {
         let timed = self.variants.iter().filter(|variant| !variant.settings.is_counted());
         timed.map(|variant| variant.settings.islands()).fold(available, u32::max)
+    }
+
+    /// Whether a folder holds a campaign, whose default island count is then settled.
+    pub fn exists(out: &Path) -> bool {
+        out.join(MANIFEST).exists()
     }
 
     /// How many runs have no result, and whether bad input is to blame for all of them.
@@ -163,24 +169,27 @@ impl Campaign {
     pub(super) fn identity(&self, variant: &Variant) -> Value {
         let threads =
             variant.settings.threads.filter(|&threads| threads > 1 && !variant.settings.is_deterministic());
-        let mut keys = Settings { threads, ..variant.settings.clone() }.to_value();
+        let mut keys = Settings { threads, priority: None, ..variant.settings.clone() }.to_value();
         if let Some(initial) = &self.initial {
             keys["initial"] = json!(digest([&initial[..]])[..12]);
         }
         keys
     }
 
-    fn stored_outcomes(&self) -> BTreeMap<Job, Outcome> {
+    /// The finished runs in the campaign folder `root`.
+    pub(super) fn stored_outcomes(&self, root: &Path) -> BTreeMap<Job, Outcome> {
         let mut outcomes = BTreeMap::new();
         for variant in (0..self.variants.len())
             .filter(|&at| self.manifest.settings.contains_key(&self.variants[at].name))
         {
             for instance in self.manifest.instances.keys() {
-                let folder = self.out.join(self.variant_folder(variant)).join(file_name(instance));
+                let folder = root.join(self.variant_folder(variant)).join(file_name(instance));
                 let runs = folder.read_dir().into_iter().flatten().flatten();
                 outcomes.extend(runs.filter_map(|run| {
                     let seed = run.file_name().to_str()?.strip_prefix("seed-")?.parse().ok()?;
-                    Some((Job { variant, instance: instance.clone(), seed }, Outcome::read(&run.path())?))
+                    let mut outcome = Outcome::read(&run.path())?;
+                    outcome.origin = outcome.origin.or_else(|| self.origin_in(&run.path()));
+                    Some((Job { variant, instance: instance.clone(), seed }, outcome))
                 }));
             }
         }

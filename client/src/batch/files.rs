@@ -3,10 +3,12 @@
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
+use gyre_coordinator::RESULT;
 use gyre_shared::Source;
 use gyre_shared::catalog::Catalog;
 
 use super::manifest::{MANIFEST, absolute};
+use crate::destination;
 
 /// The instances named, each once. A path that leads nowhere is kept, so that its runs fail by name.
 /// `others` are the command's own files, which folders and patterns pass over.
@@ -40,6 +42,10 @@ impl Finder<'_> {
         let Ok(entries) = path.read_dir() else { return self.found.push(path.to_owned()) };
         let mut inside: Vec<PathBuf> = entries.flatten().map(|entry| entry.path()).collect();
         inside.retain(|path| !self.is_passed_over(path));
+        if path.join(RESULT).is_file() {
+            let listed = destination::listed(path);
+            inside.retain(|path| !self.is_of_result(path, listed.as_deref()));
+        }
         inside.sort();
         if !inside.is_empty()
             && inside.iter().all(|path| has_extension(path, "csv"))
@@ -60,12 +66,23 @@ impl Finder<'_> {
         Source::load(folder, None).is_ok_and(|source| self.catalog.detect(&source).is_ok())
     }
 
-    /// Hidden files, Office's lock files, notes, results, and pipes, which would never end.
+    /// Whether a file beside a result.json belongs to it. Without a listing, tables do that are no instance.
+    fn is_of_result(&self, path: &Path, listed: Option<&[String]>) -> bool {
+        let name = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
+        let is_plan = || {
+            (has_extension(path, "csv") || has_extension(path, "xlsx"))
+                && !Source::load(path, None).is_ok_and(|source| self.catalog.read(&source).is_ok())
+        };
+        [RESULT, "report.html", destination::REPLACED].contains(&&*name)
+            || listed.map_or_else(is_plan, |listed| listed.contains(&name))
+    }
+
+    /// Hidden files, Office's lock files, notes, batches, and pipes, which would never end.
     fn is_passed_over(&self, path: &Path) -> bool {
         let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
         [".", "~$", "readme", "license", "licence"].iter().any(|start| name.starts_with(start))
             || has_extension(path, "md")
-            || [MANIFEST, "result.json"].iter().any(|result| path.join(result).is_file())
+            || path.join(MANIFEST).is_file()
             || path.metadata().is_ok_and(|kind| !kind.is_file() && !kind.is_dir())
             || self.others.contains(&absolute(path))
     }

@@ -69,7 +69,9 @@ impl Manifest {
         let entry = |(path, tails): (&PathBuf, &Vec<String>)| {
             let digest = Source::load(path, None).map(|source| digest_of(&source)).unwrap_or_default();
             let whole = absolute(path).display().to_string();
-            let has_moved_here = |known: &Known| known.digest == digest && !wholes.contains(&known.path);
+            let has_moved_here = |known: &Known| {
+                !wholes.contains(&known.path) && (known.digest == digest || !Path::new(&known.path).exists())
+            };
             let is_free = |tail: &&String| {
                 uses[&tail.to_lowercase()] == 1 && self.instances.get(*tail).is_none_or(has_moved_here)
             };

@@ -2,8 +2,10 @@
 
 mod best_known;
 mod campaign;
+mod doubts;
 mod files;
 mod manifest;
+mod origin;
 mod outcome;
 mod runner;
 mod summary;
@@ -12,6 +14,7 @@ use std::path::PathBuf;
 
 pub use best_known::BestKnown;
 pub use campaign::{Campaign, CampaignSpec, Job, Variant};
+pub(crate) use doubts::doubts;
 pub use files::find_instances;
 pub(crate) use manifest::file_name;
 pub(crate) use outcome::Outcome;
@@ -50,11 +53,14 @@ pub struct Batch {
     pub seeds: Vec<u64>,
     /// The values that gaps are measured from.
     pub best_known: BestKnown,
+    /// Which part of the runs to do, counted from 0, and how many parts there are.
+    pub shard: (usize, usize),
 }
 
 impl Study for Batch {
     fn wanted(&self, campaign: &Campaign) -> (Vec<Job>, usize) {
-        (campaign.jobs(&[0], &self.seeds), 0)
+        let (part, parts) = self.shard;
+        (campaign.jobs(&[0], &self.seeds).into_iter().skip(part).step_by(parts).collect(), 0)
     }
 
     fn write(&self, campaign: &Campaign) -> Result<String, Error> {

@@ -8,7 +8,7 @@ use gyre_shared::{InputError, Source};
 use tokio::task::JoinSet;
 
 use super::manifest::{digest, digest_of};
-use super::outcome::OUTCOME;
+use super::outcome::{OUTCOME, Origin};
 use super::{Campaign, Job, Outcome, Progress, Study};
 use crate::cluster::Cluster;
 use gyre_coordinator::record::{RunId, RunState};
@@ -30,6 +30,7 @@ impl Campaign {
         mut show: impl FnMut(Progress),
     ) -> Result<(), Error> {
         let (mut next_writing, mut told) = (Instant::now(), HashSet::new());
+        let cores = self.cores_to_share(cluster);
         loop {
             let (wanted, later) = study.wanted(self);
             let total = wanted.len() + later;
@@ -43,12 +44,19 @@ impl Campaign {
             if pending.is_empty() {
                 return Ok(());
             }
-            let mut waits = Waits::new();
+            let (mut waits, mut cores_in_use) = (Waits::new(), 0);
             loop {
                 while waits.len() < self.window(workers) {
                     let Some(job) = pending.front().cloned() else { break };
+                    let needed = cores_in_use + self.cores_of(&job);
+                    if needed > cores && !waits.is_empty() {
+                        break;
+                    }
                     match self.start(job, cluster, &mut waits).await {
-                        Ok(()) => drop(pending.pop_front()),
+                        Ok(()) => {
+                            pending.pop_front();
+                            cores_in_use = needed;
+                        }
                         // A run that ends makes room in the coordinator's queue.
                         Err(Error::Full(_)) if !waits.is_empty() => break,
                         Err(error) => return Err(error),
@@ -58,6 +66,7 @@ impl Campaign {
                 let (job, id, outcome) =
                     joined.unwrap_or_else(|error| std::panic::resume_unwind(error.into_panic()));
                 self.under_way.remove(&id);
+                cores_in_use -= self.cores_of(&job);
                 let outcome = outcome?;
                 let is_warning = outcome.trouble().is_some_and(|trouble| told.insert(trouble.to_owned()));
                 done += 1;
@@ -84,6 +93,20 @@ impl Campaign {
         }
     }
 
+    /// The cores that runs at once may ask for. This machine may have more workers than cores, for the widest
+    /// run's sake, and a run that goes by the clock must not share its cores with others.
+    fn cores_to_share(&self, cluster: &Cluster) -> usize {
+        match cluster.is_local() && self.variants.iter().any(|variant| variant.settings.is_timed()) {
+            true => std::thread::available_parallelism().map_or(1, usize::from),
+            false => usize::MAX,
+        }
+    }
+
+    fn cores_of(&self, job: &Job) -> usize {
+        let settings = &self.variants[job.variant].settings;
+        settings.islands() as usize * settings.threads.unwrap_or(1) as usize
+    }
+
     /// Enough runs to fill the workers, and some to follow at once.
     fn window(&self, workers: usize) -> usize {
         let fewest = self.variants.iter().map(|variant| variant.settings.islands()).min().unwrap_or(1);
@@ -99,7 +122,8 @@ impl Campaign {
             Ok(id) => {
                 self.under_way.insert(id);
                 let (cluster, folder) = (cluster.clone(), self.out.join(self.folder(&job)));
-                waits.spawn(async move { (job, id, collect(&cluster, id, &folder).await) });
+                let origin = self.origin(&job);
+                waits.spawn(async move { (job, id, collect(&cluster, id, &folder, origin).await) });
             }
             Err(Error::Input(error)) => {
                 waits.spawn(async move { (job, 0, Ok(Outcome::refused(error.to_string()))) });
@@ -155,15 +179,25 @@ impl Campaign {
 }
 
 /// Waits for a run, and writes its folder if it finished.
-async fn collect(cluster: &Cluster, id: RunId, folder: &std::path::Path) -> Result<Outcome, Error> {
+async fn collect(
+    cluster: &Cluster,
+    id: RunId,
+    folder: &std::path::Path,
+    mut origin: Origin,
+) -> Result<Outcome, Error> {
     let summary = cluster.wait(id, |_| {}).await?;
-    let mut outcome = Outcome::new(summary, Vec::new());
+    let (mut outcome, mut is_cut_short) = (Outcome::new(summary, Vec::new()), false);
     if outcome.summary.state == RunState::Finished {
-        outcome.history = cluster.record(id).await?.history;
+        let record = cluster.record(id).await?;
+        outcome.fail_if_cut_short(&record);
+        is_cut_short = outcome.trouble().is_some();
+        origin.version = cluster.version().await?;
+        (outcome.history, outcome.origin) = (record.history, Some(origin));
         cluster.write_result(id, folder).await?;
         super::campaign::write(&folder.join(OUTCOME), serde_json::json!(outcome).to_string().as_bytes())?;
     }
-    if cluster.is_local() {
+    // A coordinator that kept a run which was cut short would give it back for the next try.
+    if cluster.is_local() || is_cut_short {
         cluster.delete(id).await?;
     }
     Ok(outcome)

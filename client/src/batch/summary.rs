@@ -6,14 +6,14 @@ use gyre_shared::report::{self, Figure, Intervals, Report, Section, Tone};
 use gyre_shared::row;
 use gyre_shared::tables::{Cell, Table};
 
-use super::{Batch, Campaign, Job, Outcome, Study};
+use super::{Batch, Campaign, Job, Outcome, Study, doubts};
 use crate::statistics::mean;
 use gyre_coordinator::Error;
 use gyre_web::words::counted;
 
 /// The failures told in words; the CSV file of runs has the rest.
 const MOST_FAILURES: usize = 10;
-const RUN_COLUMNS: [&str; 16] = [
+const RUN_COLUMNS: [&str; 17] = [
     "instance",
     "seed",
     "status",
@@ -30,6 +30,7 @@ const RUN_COLUMNS: [&str; 16] = [
     "stopped_by",
     "folder",
     "error",
+    "warnings",
 ];
 
 /// A number with no more than three decimals.
@@ -70,10 +71,11 @@ pub(crate) fn run_table<'a>(
                 Cell::Empty,
             ]),
             Some(trouble) => {
-                row.resize(table.columns.len() - 1, Cell::Empty);
+                row.resize(table.columns.len() - 2, Cell::Empty);
                 row.push(one_line(trouble).into());
             }
         }
+        row.push(one_line(&run.warnings.join("\n")).into());
         table.push(row);
     }
     table
@@ -85,8 +87,8 @@ fn one_line(text: &str) -> String {
 
 /// The columns that hold anything, without the long texts that only scripts need.
 fn shown_columns(table: &Table) -> Vec<usize> {
-    let short =
-        (0..table.columns.len()).filter(|&column| !["folder", "error"].contains(&&*table.columns[column]));
+    let short = (0..table.columns.len())
+        .filter(|&column| !["folder", "error", "warnings"].contains(&&*table.columns[column]));
     short.filter(|&column| table.rows.iter().any(|row| !row[column].is_empty())).collect()
 }
 
@@ -219,6 +221,7 @@ pub(super) fn write(batch: &Batch, campaign: &Campaign) -> Result<String, Error>
         ]);
     }
     let mut messages = failures(batch, campaign);
+    messages.extend(doubts(campaign, &batch.best_known));
     let unlisted =
         tallies.values().filter(|tally| tally.best_known.is_none() && !tally.objectives.is_empty()).count();
     if unlisted > 0 && !batch.best_known.is_empty() {

@@ -69,7 +69,15 @@ impl Cluster {
     pub async fn workers(&self) -> Result<usize, Error> {
         match &*self.0 {
             Place::Local(local) => Ok(local.coordinator.workers().len()),
-            Place::Remote(remote) => remote.workers().await,
+            Place::Remote(remote) => Ok(remote.cluster().await?.workers.len()),
+        }
+    }
+
+    /// The coordinator's release.
+    pub(crate) async fn version(&self) -> Result<String, Error> {
+        match &*self.0 {
+            Place::Local(_) => Ok(gyre_proto::VERSION.into()),
+            Place::Remote(remote) => Ok(remote.cluster().await?.version),
         }
     }
 
@@ -141,10 +149,7 @@ impl Cluster {
     /// Writes the result folder of the best plan so far, and returns the files' names.
     pub async fn write_result(&self, id: RunId, out: &Path) -> Result<Vec<String>, Error> {
         let (files, out) = (self.files(id).await?, out.to_owned());
-        unblock(move || {
-            folder::write(&out, &files).map(|()| files.into_iter().map(|(name, _)| name).collect())
-        })
-        .await
+        unblock(move || folder::write(&out, &files)).await
     }
 
     /// Stops a run, which keeps its best plan.

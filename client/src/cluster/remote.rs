@@ -1,12 +1,14 @@
 //! Calls on a coordinator elsewhere, repeated while it is away.
 
+use std::collections::HashMap;
 use std::error::Error as _;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use gyre_proto::v1::runs_client::RunsClient;
 use gyre_proto::v1::{self, RunRequest};
-use gyre_proto::{Connection, Dial, MESSAGE_LIMIT, explain, is_about_certificates};
+use gyre_proto::{Connection, Dial, MESSAGE_LIMIT, explain};
 use gyre_shared::InputError;
 use tokio::time::sleep;
 use tonic::{Code, Status};
@@ -19,10 +21,14 @@ const FIRST_PATIENCE: Duration = Duration::from_secs(2);
 const RETRY_DELAY: Duration = Duration::from_millis(250);
 
 type Client = RunsClient<Connection>;
+/// A run's time of submission, seed and name.
+type Fingerprint = (u64, u64, String);
 
 pub struct Remote {
-    url: String,
+    dial: Dial,
     client: Client,
+    /// The runs that this client has seen. Another store gives the same numbers to other runs.
+    seen: Mutex<HashMap<RunId, Fingerprint>>,
     has_answered: AtomicBool,
     is_away: AtomicBool,
 }
@@ -30,12 +36,18 @@ pub struct Remote {
 impl Remote {
     pub fn new(dial: &Dial) -> Result<Self, Error> {
         let client = RunsClient::new(dial.connection()?).max_decoding_message_size(MESSAGE_LIMIT);
-        Ok(Self { url: dial.url.clone(), client, has_answered: false.into(), is_away: false.into() })
+        Ok(Self {
+            dial: dial.clone(),
+            client,
+            seen: Mutex::default(),
+            has_answered: false.into(),
+            is_away: false.into(),
+        })
     }
 
-    pub async fn workers(&self) -> Result<usize, Error> {
+    pub async fn cluster(&self) -> Result<v1::Cluster, Error> {
         let call = |mut client: Client| async move { client.get_cluster(v1::ClusterRequest {}).await };
-        Ok(self.call(0, call).await?.into_inner().workers.len())
+        Ok(self.call(0, call).await?.into_inner())
     }
 
     pub async fn submit(&self, request: v1::SubmitRequest) -> Result<RunId, Error> {
@@ -43,7 +55,30 @@ impl Remote {
             let request = request.clone();
             async move { client.submit(request).await }
         };
-        Ok(self.call(0, call).await?.into_inner().id)
+        let run = self.call(0, call).await?.into_inner();
+        self.seen().insert(run.id, (run.submitted_at, run.seed, run.name));
+        Ok(run.id)
+    }
+
+    fn seen(&self) -> std::sync::MutexGuard<'_, HashMap<RunId, Fingerprint>> {
+        self.seen.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Refuses a run that only has the number of one seen before.
+    fn recognise(&self, run: v1::Run) -> Result<RunSummary, Error> {
+        let fingerprint = (run.submitted_at, run.seed, run.name.clone());
+        if *self.seen().entry(run.id).or_insert_with(|| fingerprint.clone()) != fingerprint {
+            return Err(self.other_store(run.id));
+        }
+        Ok(run.into())
+    }
+
+    fn other_store(&self, id: RunId) -> Error {
+        Error::Refused(format!(
+            "run {id} at {} is now another run, so the coordinator was restarted on another state folder\n  \
+             help: start it with its earlier --state, and use `gyre fetch {id}`",
+            self.dial.url
+        ))
     }
 
     pub async fn runs(&self) -> Result<Vec<RunSummary>, Error> {
@@ -52,25 +87,25 @@ impl Remote {
     }
 
     pub async fn summary(&self, id: RunId) -> Result<RunSummary, Error> {
-        Ok(self
-            .call(id, |mut client| async move { client.get(RunRequest { id }).await })
-            .await?
-            .into_inner()
-            .into())
+        let reply = self.call(id, |mut client| async move { client.get(RunRequest { id }).await }).await?;
+        self.recognise(reply.into_inner())
     }
 
     pub async fn record(&self, id: RunId) -> Result<RunRecord, Error> {
         let reply =
             self.call(id, |mut client| async move { client.get_record(RunRequest { id }).await }).await?;
+        self.summary(id).await?;
         serde_json::from_str(&reply.get_ref().json)
             .map_err(|error| Error::Internal(format!("the record of run {id} cannot be read: {error}")))
     }
 
     pub async fn cancel(&self, id: RunId) -> Result<(), Error> {
+        self.summary(id).await?;
         self.call(id, |mut client| async move { client.cancel(RunRequest { id }).await }).await.map(drop)
     }
 
     pub async fn delete(&self, id: RunId) -> Result<(), Error> {
+        self.summary(id).await?;
         self.call(id, |mut client| async move { client.delete(RunRequest { id }).await }).await.map(drop)
     }
 
@@ -86,7 +121,8 @@ impl Remote {
             }
             Ok(files)
         };
-        self.call(id, call).await
+        let files = self.call(id, call).await?;
+        self.summary(id).await.map(|_| files)
     }
 
     pub async fn wait(&self, id: RunId, mut show: impl FnMut(&RunSummary)) -> Result<RunSummary, Error> {
@@ -94,7 +130,7 @@ impl Remote {
             let watch = self.call(id, |mut client| async move { client.watch(RunRequest { id }).await });
             let mut changes = watch.await?.into_inner();
             while let Ok(Some(run)) = changes.message().await {
-                let summary = RunSummary::from(run);
+                let summary = self.recognise(run)?;
                 show(&summary);
                 if summary.state.is_over() {
                     return Ok(summary);
@@ -110,7 +146,11 @@ impl Remote {
     {
         let began = Instant::now();
         loop {
-            match call(self.client.clone()).await.map_err(|status| self.error_of(&status, id)) {
+            let answer = match call(self.client.clone()).await {
+                Ok(answer) => Ok(answer),
+                Err(status) => Err(self.error_of(&status, id).await),
+            };
+            match answer {
                 Err(Error::Unreachable(reason)) if self.has_answered.load(Ordering::Relaxed) => {
                     if !self.is_away.swap(true, Ordering::Relaxed) {
                         tracing::warn!("{reason}; waiting for it to come back");
@@ -132,14 +172,14 @@ impl Remote {
         }
     }
 
-    fn error_of(&self, status: &Status, id: RunId) -> Error {
-        let (reason, url) = (explain(status), &self.url);
+    async fn error_of(&self, status: &Status, id: RunId) -> Error {
+        let (reason, url) = (explain(status), &self.dial.url);
+        if let Some(advice) = self.dial.distrust(status).await {
+            return Error::Denied(format!("no trust between here and {url}: {advice}"));
+        }
         let is_lost = status.source().is_some()
             || matches!(status.code(), Code::Unavailable | Code::Unknown | Code::Cancelled);
         match status.code() {
-            _ if is_lost && is_about_certificates(&reason) => {
-                Error::Denied(format!("no trust between here and {url}: {reason}"))
-            }
             _ if is_lost => Error::Unreachable(format!("cannot reach the coordinator at {url}: {reason}")),
             Code::Unauthenticated => Error::Denied(format!("{url} refused the call: {reason}")),
             Code::InvalidArgument => {

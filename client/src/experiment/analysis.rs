@@ -10,7 +10,7 @@ use super::comparison::Comparison;
 use super::plan::Measure;
 use super::race::Race;
 use super::sample::Sample;
-use crate::batch::{Campaign, Job, aligned, failures, file_name, rounded, run_table};
+use crate::batch::{Campaign, Job, aligned, doubts, failures, file_name, rounded, run_table};
 use crate::statistics::mean;
 use gyre_coordinator::Error;
 use gyre_web::words::counted;
@@ -49,7 +49,13 @@ impl<'a> Analysis<'a> {
         let tone = if self.winner().is_some() { Tone::Good } else { Tone::Plain };
         let verdict = self.comparison.verdict(&self.names, self.experiment.plan.confidence);
         let mut messages: Vec<_> = self.is_complete.then_some((tone, verdict)).into_iter().collect();
+        let ranking = self
+            .sample
+            .cost()
+            .map(|cost| format!("{} until the target decide the ranks and tests.", cost.label()));
+        messages.extend(ranking.map(|text| (Tone::Plain, text)));
         messages.extend(failures(self.experiment, self.campaign));
+        messages.extend(doubts(self.campaign, &self.experiment.best_known));
         for (setting, variant) in self.campaign.variants.iter().enumerate() {
             let sent = self.sample.runs_of(setting).map(|(_, run)| run.summary.migrants_sent).max();
             if sent == Some(0) && Currents::are_expected(&variant.settings) {
@@ -99,7 +105,9 @@ impl<'a> Analysis<'a> {
             "mean_evaluations",
             "standing",
         ];
-        let mut table = Table::new("summary", columns);
+        let cost = self.sample.cost();
+        let to_target = cost.map(|_| ["runs_at_target", "mean_to_target"]).into_iter().flatten();
+        let mut table = Table::new("summary", columns.into_iter().chain(to_target));
         for setting in self.order() {
             let runs = || self.sample.runs_of(setting).map(|(_, run)| &run.summary);
             let gap = self.sample.mean_gap(setting);
@@ -109,7 +117,7 @@ impl<'a> Analysis<'a> {
                 .standings
                 .iter()
                 .find(|&&(other, _)| other == setting && self.comparison.blocks > 0);
-            table.push(row![
+            let mut row = row![
                 self.names[setting],
                 runs().count(),
                 rounded(gap.map(|gap| gap.mean)),
@@ -119,7 +127,14 @@ impl<'a> Analysis<'a> {
                 rounded(mean(runs().map(|run| run.seconds))),
                 mean(runs().map(|run| run.evaluations as f64)).map(f64::round),
                 self.standing(setting),
-            ]);
+            ];
+            if let Some(cost) = cost {
+                let arrivals = || {
+                    self.sample.runs_of(setting).filter_map(|(at, run)| self.sample.arrival(cost, at, run))
+                };
+                row.extend(row![arrivals().count(), rounded(mean(arrivals()))]);
+            }
+            table.push(row);
         }
         table
     }

@@ -2,34 +2,12 @@
 
 use gyre_shared::report::{Lines, Section, Series};
 
+use super::cost::Cost;
 use super::sample::Sample;
 use crate::batch::{Campaign, Outcome};
 
 /// Points on a convergence curve. The first twentieth is left out, since it would flatten the rest.
 const POINTS: std::ops::RangeInclusive<u32> = 3..=60;
-
-/// What runs are measured against: work if that ends every one of them, and else the clock.
-#[derive(Clone, Copy)]
-enum Cost {
-    Evaluations,
-    Seconds,
-}
-
-impl Cost {
-    fn label(self) -> &'static str {
-        match self {
-            Self::Evaluations => "Evaluations",
-            Self::Seconds => "Seconds",
-        }
-    }
-
-    fn of(self, evaluations: u64, seconds: f64) -> f64 {
-        match self {
-            Self::Evaluations => evaluations as f64,
-            Self::Seconds => seconds,
-        }
-    }
-}
 
 pub(super) struct Curves<'a> {
     sample: &'a Sample<'a>,
@@ -45,21 +23,12 @@ impl<'a> Curves<'a> {
             .variants
             .iter()
             .all(|variant| variant.settings.is_counted() || variant.settings.is_deterministic());
-        let cost = if is_counted { Cost::Evaluations } else { Cost::Seconds };
+        // Work, if that ends every run, and else the clock.
+        let cost = sample.cost().unwrap_or(if is_counted { Cost::Evaluations } else { Cost::Seconds });
         let runs = (0..names.len()).flat_map(|setting| sample.runs_of(setting));
         let end =
             runs.map(|(_, run)| cost.of(run.summary.evaluations, run.summary.seconds)).fold(0.0, f64::max);
         Self { sample, names, cost, end }
-    }
-
-    /// The cost and the gap of each of a run's improvements.
-    fn steps(&self, instance: usize, run: &Outcome) -> Vec<(f64, f64)> {
-        let steps = run.history.iter().filter_map(|step| {
-            let value = self.sample.measured(Some(step.objective), step.hypervolume)?;
-            Some((self.cost.of(step.evaluations, step.seconds), self.sample.gap_of(instance, value)))
-        });
-        let last = self.cost.of(run.summary.evaluations, run.summary.seconds);
-        steps.chain(self.sample.gap(instance, run).map(|gap| (last, gap))).collect()
     }
 
     pub fn convergence(&self) -> Section {
@@ -67,7 +36,8 @@ impl<'a> Curves<'a> {
         for (setting, name) in self.names.iter().enumerate() {
             let at = |cost: f64| {
                 let gap = |instance, run: &Outcome| {
-                    self.steps(instance, run)
+                    self.sample
+                        .steps(self.cost, instance, run)
                         .into_iter()
                         .filter(|step| step.0 <= cost)
                         .map(|step| step.1)
@@ -90,22 +60,10 @@ impl<'a> Curves<'a> {
     }
 
     pub fn time_to_target(&self, target_gap: Option<f64>) -> Section {
-        let median = |instance| {
-            let mut gaps: Vec<f64> =
-                self.sample.runs_on(instance).filter_map(|run| self.sample.gap(instance, run)).collect();
-            gaps.sort_by(f64::total_cmp);
-            gaps.get(gaps.len() / 2).copied().unwrap_or(0.0)
-        };
-        let targets: Vec<f64> = (0..self.sample.references.len())
-            .map(|instance| target_gap.unwrap_or_else(|| median(instance)))
-            .collect();
         let mut chart = Lines::new(self.cost.label(), "Runs at the target, %");
         for (setting, name) in self.names.iter().enumerate() {
-            let arrival = |(instance, run)| {
-                self.steps(instance, run).into_iter().find(|step| step.1 <= targets[instance])
-            };
-            let mut costs: Vec<f64> =
-                self.sample.runs_of(setting).filter_map(arrival).map(|step| step.0).collect();
+            let arrival = |(instance, run)| self.sample.arrival(self.cost, instance, run);
+            let mut costs: Vec<f64> = self.sample.runs_of(setting).filter_map(arrival).collect();
             costs.sort_by(f64::total_cmp);
             let share =
                 |arrived: usize| 100.0 * arrived as f64 / self.sample.runs_of(setting).count().max(1) as f64;

@@ -2,6 +2,7 @@
 
 mod analysis;
 mod comparison;
+mod cost;
 mod curves;
 mod plan;
 mod race;
@@ -67,6 +68,7 @@ impl Experiment {
             }
         }
         let best_known = table.map(|table| BestKnown::read(&table)).transpose()?.unwrap_or_default();
+        best_known.check(&instances)?;
         Ok((
             Self { plan, seeds, best_known },
             CampaignSpec { kind: "experiment", out, instances, variants, initial: None },

@@ -20,6 +20,8 @@ pub(super) enum Measure {
     #[default]
     Objective,
     Hypervolume,
+    SecondsToTarget,
+    EvaluationsToTarget,
 }
 
 #[derive(Debug, Deserialize)]

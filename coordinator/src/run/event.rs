@@ -1,6 +1,7 @@
 //! What goes into a run, and what comes out.
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use gyre_proto::v1::{News, Order, Ticket};
 
@@ -20,6 +21,12 @@ pub enum Event {
     Start { idle_workers: usize },
     /// The scheduler has workers to spare for more islands.
     Grow { idle_workers: usize },
+    /// The scheduler needs its workers for a run that passes it.
+    Pause,
+    /// The scheduler has workers for it again.
+    Resume,
+    /// The coordinator stood still for this long, as on a laptop that sleeps.
+    Suspended(Duration),
     /// The scheduler gives an island to a worker, in place of any that has it.
     Assign { island: u32, worker: Worker },
     /// A worker that was cut off asks to keep its island.

@@ -59,10 +59,10 @@ impl Run {
     /// may have missed orders, so it replays from its checkpoint instead.
     pub(super) fn readmit(&mut self, ticket: Ticket, worker: Worker) {
         let is_free = self.slots.get(ticket.island as usize).is_some_and(IslandSlot::is_vacant);
-        if is_free && self.is_under_way() && !self.settings.is_deterministic() {
+        if is_free && self.is_under_way() && !self.is_paused() && !self.settings.is_deterministic() {
             self.grant(ticket, worker);
         } else {
-            self.send_to(worker.serial, ticket, order::Body::Recall(Recall {}));
+            self.send_to(worker.serial, ticket, order::Body::Recall(Recall::default()));
         }
     }
 

@@ -10,6 +10,7 @@ mod migration;
 mod news;
 mod save_job;
 mod saving;
+mod sharing;
 mod slot;
 mod state;
 mod stop;
@@ -22,5 +23,6 @@ mod traffic;
 
 pub use event::{BackgroundTask, Effect, Event};
 pub use save_job::{SaveJob, Saved};
+pub use sharing::Standing;
 pub use slot::Worker;
 pub use state::{Run, Setup};

@@ -88,7 +88,9 @@ impl Run {
         let last = record.samples.last().map(|last| Census { mean: last.mean, diversity: last.diversity });
         if let Some((best, census)) = best.as_ref().zip(census.or(last)) {
             let (mean, diversity) = (finite(census.mean), finite(census.diversity));
-            add_sample(&mut record.samples, Sample { seconds, best: best.objective, mean, diversity }, most);
+            let (generations, evaluations) = (Some(generations), Some(evaluations));
+            let sample = Sample { seconds, generations, evaluations, best: best.objective, mean, diversity };
+            add_sample(&mut record.samples, sample, most);
         }
         self.currents.observe(island, Pulse { generations, evaluations, stalled_generations, best });
     }
@@ -110,6 +112,10 @@ impl Run {
             None if has_done_its_share || self.closing.is_some() || self.is_out_of_time() => {
                 self.slots[island as usize].lease = None;
                 self.set_health(island, Health::Done);
+            }
+            None if self.is_paused() => {
+                self.slots[island as usize].lease = None;
+                self.set_health(island, Health::Waiting);
             }
             None => self.vacate(island, 0, ""),
         }

@@ -27,7 +27,8 @@ impl Run {
         if let Some(closing) = &self.closing {
             return self.leases().next().is_none() || self.now >= closing.deadline;
         }
-        let is_time = self.started.is_some() && self.now >= self.tasks.next_save;
+        let has_news = self.started.is_some() || self.slots.iter().any(|slot| slot.has_unsaved_checkpoint);
+        let is_time = has_news && self.now >= self.tasks.next_save;
         if self.settings.is_deterministic() {
             return self.stage == Stage::Verifying && (is_time || self.has_claims());
         }

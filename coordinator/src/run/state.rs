@@ -53,6 +53,13 @@ pub struct Tasks {
     pub next_save: Duration,
 }
 
+/// A run that has made way for another.
+pub struct Pause {
+    pub since: Duration,
+    /// The workers that it gave up.
+    pub workers: usize,
+}
+
 /// The least time between two saves that have nothing to verify.
 pub const SAVE_INTERVAL: Duration = Duration::from_secs(1);
 
@@ -77,6 +84,9 @@ pub struct Run {
     pub(super) now: Duration,
     /// When its own clock was started, with `record.summary.seconds` on it.
     pub(super) started: Option<Duration>,
+    pub(super) pause: Option<Pause>,
+    /// Until then, no run passes it for being short.
+    pub(super) turn_until: Duration,
     pub(super) closing: Option<Closing>,
     pub(super) tasks: Tasks,
     pub(super) writing_seconds: fn(usize, usize) -> f64,
@@ -107,6 +117,8 @@ impl Run {
             epoch: resume.epoch,
             stage: Stage::Verifying,
             started: None,
+            pause: None,
+            turn_until: Duration::ZERO,
             closing: None,
             tasks: Tasks { next_save: setup.now + SAVE_INTERVAL, ..Tasks::default() },
             now: setup.now,
@@ -201,7 +213,8 @@ impl Run {
         };
         if !self.is_queued() {
             let is_stranded = self.is_under_way() && active_islands == 0;
-            summary.waiting_for = is_stranded.then(|| "islands to take over".into());
+            let what = if self.is_paused() { "the runs that passed it" } else { "islands to take over" };
+            summary.waiting_for = is_stranded.then(|| what.into());
         }
         self.incumbent.fill_summary(&mut summary);
         summary
@@ -262,6 +275,6 @@ impl Run {
     }
 
     pub(super) fn recall(&mut self, island: u32) {
-        self.send(island, order::Body::Recall(Recall {}));
+        self.send(island, order::Body::Recall(Recall::default()));
     }
 }

@@ -98,6 +98,16 @@ impl Run {
             + 3.0 * self.tasks.quickest_check.unwrap_or(0.0)
     }
 
+    /// The clock runs on through a suspension, so a run that goes by it has had less search than it seems.
+    pub(super) fn note_suspension(&mut self, gap: Duration) {
+        let limit = self.settings.time_limit.or(self.settings.stall).filter(|_| self.started.is_some());
+        let Some(limit) = limit else { return };
+        self.record.suspended_seconds += gap.as_secs_f64().min(self.seconds());
+        if self.record.suspended_seconds > limit.seconds() / 5.0 {
+            self.warn("the run was suspended for over a fifth of its time".into());
+        }
+    }
+
     /// Notes what a user should know of a run that ends in this way.
     pub(super) fn review(&mut self, stop: &Stop) {
         if !matches!(stop, Stop::Rule(_)) {

@@ -4,10 +4,14 @@ mod islands;
 mod runs;
 mod wire;
 
+use std::io;
+use std::time::Duration;
+
 use gyre_proto::v1::islands_server::IslandsServer;
 use gyre_proto::v1::runs_server::RunsServer;
 use gyre_proto::{BoxFuture, DESCRIPTORS, Identity, MESSAGE_LIMIT, WINDOW, explain};
-use tokio::net::TcpListener;
+use tokio::net::{TcpListener, TcpStream};
+use tokio_stream::StreamExt;
 use tonic::service::interceptor::InterceptedService;
 use tonic::transport::server::TcpIncoming;
 use tonic::transport::{Certificate, Server, ServerTlsConfig};
@@ -32,6 +36,18 @@ pub fn bearer(value: &str) -> Option<&str> {
     value.split_once(' ').filter(|(scheme, _)| scheme.eq_ignore_ascii_case("bearer")).map(|(_, token)| token)
 }
 
+/// A connection that cannot be accepted stays in the backlog, so trying again at once would spin.
+async fn pause_on_failure(accepted: io::Result<TcpStream>) -> io::Result<TcpStream> {
+    use io::ErrorKind::{ConnectionAborted, ConnectionReset};
+    if let Err(error) = &accepted
+        && !matches!(error.kind(), ConnectionAborted | ConnectionReset)
+    {
+        tracing::error!(%error, "cannot accept a connection; each takes an open file, so raise `ulimit -n`");
+        tokio::time::sleep(Duration::from_secs(1)).await;
+    }
+    accepted
+}
+
 impl Coordinator {
     /// Serves gRPC until it is dropped. Health and reflection tell nothing of runs, and need no token.
     pub fn serve(self, listener: TcpListener, tls: Option<Tls>) -> BoxFuture<Result<(), Error>> {
@@ -42,7 +58,7 @@ impl Coordinator {
         let mut server =
             Server::builder().initial_stream_window_size(WINDOW).initial_connection_window_size(WINDOW);
         if let Some(Tls { identity, client_authority }) = tls {
-            let mut config = ServerTlsConfig::new().identity(identity);
+            let mut config = ServerTlsConfig::new().identity(identity.into());
             if let Some(authority) = client_authority {
                 config = config.client_ca_root(Certificate::from_pem(authority));
             }
@@ -71,7 +87,7 @@ impl Coordinator {
             .add_service(reflection().build_v1alpha().map_err(|error| broken(&error))?)
             .add_service(InterceptedService::new(runs, guard.clone()))
             .add_service(InterceptedService::new(islands, guard))
-            .serve_with_incoming(TcpIncoming::from(listener).with_nodelay(Some(true)))
+            .serve_with_incoming(TcpIncoming::from(listener).with_nodelay(Some(true)).then(pause_on_failure))
             .await
             .map_err(|error| broken(&error))
     }

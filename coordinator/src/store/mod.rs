@@ -1,5 +1,6 @@
 //! What a coordinator keeps in SQLite, so that a crash loses nothing that anyone was told.
 
+mod backup;
 mod scenarios;
 mod schema;
 #[cfg(test)]
@@ -9,6 +10,7 @@ use std::fs::{self, File, TryLockError};
 use std::path::Path;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
+pub use backup::back_up;
 use bytes::Bytes;
 use gyre_proto::v1::{Individual, Instance};
 use gyre_shared::catalog::Catalog;
@@ -19,10 +21,14 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use crate::error::Error;
-use crate::input::{RunInput, settings_of};
+use crate::input::{RunInput, problem_settings_of};
 use crate::plan::{Form, VerifiedPlan};
 use crate::record::{Migration, RunId, RunRecord, RunSummary};
 use crate::snapshot::Snapshot;
+
+const DATABASE: &str = "gyre.sqlite";
+/// About the most migrations that are kept of a run, and listed in its result folder.
+const MOST_MIGRATIONS: u32 = 1_000_000;
 
 pub struct Store {
     connection: Mutex<Connection>,
@@ -35,15 +41,20 @@ impl Store {
     pub fn open(folder: Option<&Path>) -> Result<Self, Error> {
         let lock = folder.map(lock).transpose()?;
         let mut connection = match folder {
-            Some(folder) => Connection::open(folder.join("gyre.sqlite"))?,
+            Some(folder) => Connection::open(folder.join(DATABASE))?,
             None => Connection::open_in_memory()?,
         };
         connection.execute_batch(
             "PRAGMA auto_vacuum = FULL; PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL;
-             PRAGMA journal_size_limit = 16000000; PRAGMA foreign_keys = ON;",
+             PRAGMA journal_size_limit = 16000000; PRAGMA foreign_keys = ON; PRAGMA fullfsync = ON;",
         )?;
         schema::upgrade(&mut connection)?;
         Ok(Self { connection: Mutex::new(connection), lock })
+    }
+
+    /// Moves the write-ahead log into the database, which is then whole by itself.
+    pub fn consolidate(&self) -> Result<(), Error> {
+        Ok(self.connection().execute_batch("PRAGMA wal_checkpoint(TRUNCATE)")?)
     }
 
     pub fn is_durable(&self) -> bool {
@@ -60,7 +71,8 @@ impl Store {
 
     /// The run that a request key stands for.
     pub fn run_with_key(&self, key: Option<&str>) -> Result<Option<RunId>, Error> {
-        let query = "SELECT id FROM runs WHERE request_key = ? AND state NOT IN ('cancelled', 'failed')";
+        let query = "SELECT id FROM runs WHERE request_key = ? AND state NOT IN ('cancelled', 'failed')
+                     ORDER BY id DESC";
         let id: Option<i64> = self.connection().query_row(query, [key], |row| row.get(0)).optional()?;
         Ok(id.map(i64::cast_unsigned))
     }
@@ -165,14 +177,14 @@ impl Store {
     /// A run's input, read again.
     pub fn load_input(&self, catalog: &Catalog, id: RunId) -> Result<RunInput, Error> {
         let (source, initial) = self.input(id)?;
-        Ok(RunInput::read(catalog, source.into(), initial, &settings_of(&self.record(id)?)?)?)
+        Ok(RunInput::read(catalog, source.into(), initial, &problem_settings_of(&self.record(id)?)?)?)
     }
 
     /// The first migrations of a run.
-    pub fn migrations(&self, id: RunId, most: u32) -> Result<Vec<Migration>, Error> {
+    pub fn migrations(&self, id: RunId) -> Result<Vec<Migration>, Error> {
         let query = "SELECT seconds, sender, receiver, objective, outcome FROM migrations
                      WHERE run = ? ORDER BY rowid LIMIT ?";
-        self.rows(query, params![id.cast_signed(), most], |row| {
+        self.rows(query, params![id.cast_signed(), MOST_MIGRATIONS], |row| {
             let objective = row.get::<_, Option<f64>>(3)?.unwrap_or_default();
             Ok(Migration {
                 seconds: row.get(0)?,
@@ -244,7 +256,9 @@ fn write(connection: &Connection, snapshot: &Snapshot) -> Result<(), Error> {
         insert.execute(params![id, island, &state[..]])?;
     }
     let mut insert = connection.prepare_cached("INSERT INTO migrations VALUES (?, ?, ?, ?, ?, ?)")?;
-    for Migration { seconds, from, to, objective, outcome } in &snapshot.migrations {
+    let earlier = summary.migrants_sent.saturating_sub(snapshot.migrations.len() as u64);
+    let room = u64::from(MOST_MIGRATIONS).saturating_sub(earlier) as usize;
+    for Migration { seconds, from, to, objective, outcome } in snapshot.migrations.iter().take(room) {
         insert.execute(params![id, seconds, from, to, objective, outcome])?;
     }
     if summary.state.is_over() {

@@ -70,3 +70,14 @@ fn a_store_of_a_later_release_is_refused() {
     let error = Store::open(Some(folder.path())).err().unwrap();
     assert!(error.to_string().contains("schema version 999"));
 }
+
+#[test]
+fn migrations_beyond_those_that_a_result_lists_are_not_stored() {
+    let store = Store::open(None).unwrap();
+    let mut snapshot = Snapshot { migrations: vec![Migration::default(); 5], ..added(&store, "key") };
+    for beyond in [3, 8] {
+        snapshot.record.summary.migrants_sent = u64::from(MOST_MIGRATIONS) + beyond;
+        store.save(&snapshot).unwrap();
+    }
+    assert_eq!(store.migrations(1).unwrap().len(), 2);
+}

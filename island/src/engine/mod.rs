@@ -11,6 +11,7 @@ mod evolution;
 mod evolver;
 mod generation;
 mod individual;
+mod initial;
 mod mating;
 mod migration;
 mod selection;

@@ -10,6 +10,7 @@ use super::breeding::Breeder;
 use super::config::IslandConfig;
 use super::evolver::{Counters, Step};
 use super::individual::Individual;
+use super::initial;
 use super::tuning::{Stream, island_parameters};
 
 /// The most members of an island's own front.
@@ -52,6 +53,8 @@ pub struct Engine<P: Problem> {
     pub(super) front_news: Vec<Individual<P>>,
     /// The plan to start from, until the first step.
     pub(super) adopted: Option<P::Genome>,
+    /// The front that came with it.
+    adopted_front: Vec<P::Genome>,
 }
 
 impl<P: Problem> Engine<P> {
@@ -59,15 +62,14 @@ impl<P: Problem> Engine<P> {
     pub fn new(problem: Arc<P>, mut config: IslandConfig) -> Result<Self, Fault> {
         let parameters = island_parameters(&*problem, &config)?;
         let breeder = Breeder::new(problem.clone(), config.island, config.threads, config.halt.clone())?;
-        let adopted = config.initial.take().map(|text| {
-            let earlier: P::Solution = serde_json::from_slice(&text).map_err(|error| {
-                let cause = format!("it is no result of a {} problem: {error}", P::NAME);
-                Fault::new("--initial", cause, "give the result.json of an earlier run")
-            })?;
-            breeder.with_work(Stream::Child.open(&config, 0), 0, 0.0, |work| problem.adopt(&earlier, work)).0
-        });
+        let initial = config.initial.take();
+        let adopt = |earlier: &P::Solution| {
+            breeder.with_work(Stream::Child.open(&config, 0), 0, 0.0, |work| problem.adopt(earlier, work)).0
+        };
+        let (picked, front) = initial.map(|text| initial::plans::<P>(&text)).transpose()?.unzip();
         Ok(Self {
-            adopted: adopted.transpose()?,
+            adopted: picked.as_ref().map(adopt).transpose()?,
+            adopted_front: front.iter().flatten().map(adopt).collect::<Result<_, _>>()?,
             problem,
             config,
             parameters,
@@ -96,7 +98,13 @@ impl<P: Problem> Engine<P> {
             Individual::native(genome, score, self.breeder.home())
         });
         self.tally.counters.evaluations += 1;
-        Step { improved: self.keep_if_best(&individual), settled: false }
+        let mut improved = self.keep_if_best(&individual);
+        for genome in std::mem::take(&mut self.adopted_front) {
+            let score = self.problem.evaluate(&genome, &mut P::Scratch::default());
+            self.tally.counters.evaluations += 1;
+            improved |= self.keep_if_best(&Individual::native(genome, score, self.breeder.home()));
+        }
+        Step { improved, settled: false }
     }
 
     pub(super) fn generation_size(&self) -> usize {

@@ -67,6 +67,9 @@ impl Islands {
             (order::Body::Epoch(epoch), Some(island)) => {
                 _ = island.instructions.send(Instruction::Epoch(epoch))
             }
+            (order::Body::Recall(recall), Some(island)) if recall.is_pause => {
+                island.recall(Instruction::Leave)
+            }
             (order::Body::Recall(_), Some(island)) => island.recall(Instruction::Stop),
             _ => {}
         }

@@ -32,7 +32,7 @@ pub enum WorkerError {
     /// The address or a certificate is unusable.
     #[error(transparent)]
     Dial(#[from] InputError),
-    /// The token, a certificate or the version does not match.
+    /// The token or a certificate does not match.
     #[error("cannot join {url}: {reason}")]
     Refused {
         /// The coordinator.
@@ -75,6 +75,7 @@ async fn stay_joined(
     };
     let mut islands = Islands::new(engines, threads);
     let (mut jitter, mut backoff) = (Random::new(hello.id), Duration::ZERO);
+    let mut last_reason = String::new();
     loop {
         let hello = Hello { tickets: islands.tickets(), ..hello.clone() };
         let attempt = async {
@@ -94,8 +95,9 @@ async fn stay_joined(
                 backoff = FIRST_BACKOFF;
             }
             Err(reason) => {
-                if backoff.is_zero() {
+                if reason != last_reason {
                     tracing::warn!(coordinator = dial.url, reason, "waiting for the coordinator");
+                    last_reason = reason;
                 }
                 backoff = (2 * backoff).clamp(FIRST_BACKOFF, LONGEST_BACKOFF);
             }
@@ -126,13 +128,14 @@ async fn join(dial: &Dial, hello: Hello) -> Result<Result<Link, String>, WorkerE
     match outcome.unwrap_or_else(|_| Err(Status::unavailable("the coordinator does not answer"))) {
         Ok(link) => Ok(Ok(link)),
         Err(status) => {
-            let reason = explain(&status);
-            let is_final = matches!(status.code(), Code::Unauthenticated | Code::FailedPrecondition)
-                || gyre_proto::is_about_certificates(&reason);
-            if is_final {
-                Err(WorkerError::Refused { url: dial.url.clone(), reason })
-            } else {
-                Ok(Err(reason))
+            // A coordinator of another release is waited for, so that an upgrade may come in any order.
+            let refusal = match status.code() {
+                Code::Unauthenticated => Some(explain(&status)),
+                _ => dial.distrust(&status).await,
+            };
+            match refusal {
+                Some(reason) => Err(WorkerError::Refused { url: dial.url.clone(), reason }),
+                None => Ok(Err(explain(&status))),
             }
         }
     }

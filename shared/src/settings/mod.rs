@@ -37,6 +37,8 @@ pub const MAX_ISLANDS: u32 = 10_000;
 pub struct Settings {
     /// Ends the run after this long.
     pub time_limit: Option<Span>,
+    /// Adds this to the time limit for each row of the instance's plan.
+    pub time_per_row: Option<Span>,
     /// Generations on each island.
     pub generations: Option<u64>,
     /// Evaluations on all islands together.
@@ -51,6 +53,8 @@ pub struct Settings {
     pub islands: Option<u32>,
     /// Threads on each island.
     pub threads: Option<u32>,
+    /// On a cluster, a run passes those of a lower priority.
+    pub priority: Option<i32>,
     /// Who sends migrants to whom.
     pub topology: Option<Topology>,
     /// The seed of every random stream.
@@ -94,6 +98,7 @@ impl Settings {
         self.options.extend(upper.options);
         Self {
             time_limit: upper.time_limit.or(self.time_limit),
+            time_per_row: upper.time_per_row.or(self.time_per_row),
             generations: upper.generations.or(self.generations),
             evaluations: upper.evaluations.or(self.evaluations),
             stall: upper.stall.or(self.stall),
@@ -101,6 +106,7 @@ impl Settings {
             target: upper.target.or(self.target),
             islands: upper.islands.or(self.islands),
             threads: upper.threads.or(self.threads),
+            priority: upper.priority.or(self.priority),
             topology: upper.topology.or(self.topology),
             seed: upper.seed.or(self.seed),
             preset: upper.preset.or(self.preset),
@@ -148,11 +154,25 @@ impl Settings {
 
     /// Whether any stopping rule is given.
     pub fn has_stopping_rule(&self) -> bool {
-        self.time_limit.is_some()
-            || self.is_counted()
-            || self.stall.is_some()
-            || self.stall_generations.is_some()
-            || self.target.is_some()
+        self.is_timed() || self.is_counted() || self.stall_generations.is_some() || self.target.is_some()
+    }
+
+    /// Whether the clock may end the run.
+    #[doc(hidden)]
+    pub fn is_timed(&self) -> bool {
+        self.time_limit.is_some() || self.time_per_row.is_some() || self.stall.is_some()
+    }
+
+    /// These settings with the whole time limit for a plan of so many rows.
+    #[doc(hidden)]
+    pub fn sized(mut self, rows: usize) -> Self {
+        const YEAR: Duration = Duration::from_secs(365 * 24 * 3600);
+        if let Some(Span(each)) = self.time_per_row.take() {
+            let share = each.saturating_mul(rows.max(1).try_into().unwrap_or(u32::MAX)).min(YEAR);
+            self.time_limit =
+                Some(Span(self.time_limit.map_or(share, |Span(base)| base.saturating_add(share))));
+        }
+        self
     }
 
     /// Whether the run has a limit in generations or evaluations.

@@ -43,7 +43,7 @@ impl Audit<'_> {
     }
 
     fn has_limit(&self) -> bool {
-        self.settings.is_counted() || self.settings.time_limit.is_some()
+        self.settings.is_counted() || self.settings.time_limit.or(self.settings.time_per_row).is_some()
     }
 
     fn limits(&mut self) {
@@ -56,7 +56,11 @@ impl Audit<'_> {
         if settings.target.is_some_and(|target| !target.is_finite()) {
             self.refuse("target", "it is not a finite number", "give the objective at which to stop");
         }
-        for (key, rule) in [("time_limit", settings.time_limit), ("stall", settings.stall)] {
+        for (key, rule) in [
+            ("time_limit", settings.time_limit),
+            ("time_per_row", settings.time_per_row),
+            ("stall", settings.stall),
+        ] {
             if rule.is_some() && settings.is_deterministic() {
                 let remedy =
                     "stop by generations, evaluations or stall_generations, or leave out deterministic";
