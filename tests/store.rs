@@ -2,6 +2,7 @@
 
 use std::fs;
 
+use crate::security::http_get;
 use crate::support::{ENDLESS, Sandbox, Server, Signal};
 
 fn stored_runs(sandbox: &Sandbox, database: &str) -> u32 {
@@ -65,7 +66,7 @@ fn a_waiting_client_notices_a_restart_on_another_store() {
 #[test]
 fn a_batch_tries_again_once_the_store_takes_writes_again() {
     let sandbox = Sandbox::new();
-    let server = Server::start(&sandbox, "");
+    let server = Server::start(&sandbox, "--http 127.0.0.1:0");
     let _island = server.island();
     let store = rusqlite::Connection::open(sandbox.path("state/gyre.sqlite")).unwrap();
     store
@@ -75,6 +76,8 @@ fn a_batch_tries_again_once_the_store_takes_writes_again() {
         .unwrap();
     let batch = server.command("batch mt10.json --evaluations 9");
     sandbox.fails(&batch, 1, "no room");
+    assert!(http_get(&server, "/healthz", "").contains("no room"));
     store.execute_batch("DROP TRIGGER refusal").unwrap();
     sandbox.ok(&batch);
+    assert!(http_get(&server, "/healthz", "").ends_with("\nok\n"));
 }

@@ -143,6 +143,11 @@ impl Coordinator {
         self.dispatch(|dispatcher| dispatcher.workers())
     }
 
+    /// Why its latest save failed, if it did.
+    pub fn trouble(&self) -> Option<String> {
+        self.0.store.trouble()
+    }
+
     /// Its figures for monitoring.
     pub fn metrics(&self) -> Metrics {
         self.dispatch(|dispatcher| dispatcher.metrics())

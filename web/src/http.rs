@@ -19,11 +19,16 @@ pub fn serve(
     hosts: Vec<String>,
 ) -> BoxFuture<std::io::Result<()>> {
     let router = Router::new()
-        .route("/healthz", get(|| async { "ok\n" }))
+        .route("/healthz", get(health))
         .route("/metrics", get(metrics))
         .with_state(coordinator.clone())
         .merge(crate::panel::router(coordinator, hosts));
     Box::pin(async { axum::serve(listener, router).await })
+}
+
+/// The status is 200 in any case: a probe that took the coordinator away would keep `gyre delete` from it.
+async fn health(State(coordinator): State<Coordinator>) -> String {
+    coordinator.trouble().unwrap_or_else(|| "ok".into()) + "\n"
 }
 
 async fn metrics(State(coordinator): State<Coordinator>, headers: HeaderMap) -> Response {

@@ -1,6 +1,7 @@
 //! What a coordinator keeps in SQLite, so that a crash loses nothing that anyone was told.
 
 mod backup;
+mod reserve;
 mod scenarios;
 mod schema;
 #[cfg(test)]
@@ -15,6 +16,7 @@ use bytes::Bytes;
 use gyre_proto::v1::{Individual, Instance};
 use gyre_shared::catalog::Catalog;
 use prost::Message;
+use reserve::Reserve;
 use rusqlite::{Connection, OptionalExtension, Row, params};
 pub use scenarios::{Scenario, ScenarioDraft, ScenarioId, Scenarios};
 use serde::Serialize;
@@ -23,7 +25,7 @@ use serde::de::DeserializeOwned;
 use crate::error::Error;
 use crate::input::{RunInput, problem_settings_of};
 use crate::plan::{Form, VerifiedPlan};
-use crate::record::{Migration, RunId, RunRecord, RunSummary};
+use crate::record::{Migration, RunId, RunRecord, RunState, RunSummary};
 use crate::snapshot::Snapshot;
 
 const DATABASE: &str = "gyre.sqlite";
@@ -34,22 +36,29 @@ pub struct Store {
     connection: Mutex<Connection>,
     /// Held for as long as the store is open. A store in memory has none.
     lock: Option<File>,
+    reserve: Reserve,
+    /// Why the latest save failed, if it did.
+    trouble: Mutex<Option<String>>,
 }
 
 impl Store {
     /// Opens the store in a folder, or one in memory.
     pub fn open(folder: Option<&Path>) -> Result<Self, Error> {
         let lock = folder.map(lock).transpose()?;
-        let mut connection = match folder {
-            Some(folder) => Connection::open(folder.join(DATABASE))?,
-            None => Connection::open_in_memory()?,
-        };
-        connection.execute_batch(
-            "PRAGMA auto_vacuum = FULL; PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL;
-             PRAGMA journal_size_limit = 16000000; PRAGMA foreign_keys = ON; PRAGMA fullfsync = ON;",
-        )?;
-        schema::upgrade(&mut connection)?;
-        Ok(Self { connection: Mutex::new(connection), lock })
+        let reserve = Reserve::of(folder);
+        let connection = reserve.spend_on(|| connect(folder))?;
+        reserve.fill();
+        Ok(Self { connection: Mutex::new(connection), lock, reserve, trouble: Mutex::default() })
+    }
+
+    pub fn trouble(&self) -> Option<String> {
+        self.trouble.lock().unwrap_or_else(PoisonError::into_inner).clone()
+    }
+
+    fn noting_trouble(&self, outcome: Result<(), Error>) -> Result<(), Error> {
+        *self.trouble.lock().unwrap_or_else(PoisonError::into_inner) =
+            outcome.as_ref().err().map(Error::to_string);
+        outcome
     }
 
     /// Moves the write-ahead log into the database, which is then whole by itself.
@@ -85,6 +94,16 @@ impl Store {
         instance: &Instance,
         initial: Option<&[u8]>,
     ) -> Result<(), Error> {
+        self.noting_trouble(self.insert(snapshot, key, instance, initial))
+    }
+
+    fn insert(
+        &self,
+        snapshot: &mut Snapshot,
+        key: Option<&str>,
+        instance: &Instance,
+        initial: Option<&[u8]>,
+    ) -> Result<(), Error> {
         let mut connection = self.connection();
         let transaction = connection.transaction()?;
         transaction.execute("INSERT INTO runs VALUES (NULL, ?, '', '', '', '')", [key])?;
@@ -100,10 +119,15 @@ impl Store {
 
     /// Saves all of a snapshot or none of it.
     pub fn save(&self, snapshot: &Snapshot) -> Result<(), Error> {
-        let mut connection = self.connection();
-        let transaction = connection.transaction()?;
-        write(&transaction, snapshot)?;
-        Ok(transaction.commit()?)
+        let save = || {
+            let mut connection = self.connection();
+            let transaction = connection.transaction()?;
+            write(&transaction, snapshot)?;
+            Ok(transaction.commit()?)
+        };
+        // A cancelled run that could not be saved would come back at the next start.
+        let is_cancelled = snapshot.record.summary.state == RunState::Cancelled;
+        self.noting_trouble(if is_cancelled { self.reserve.spend_on(save) } else { save() })
     }
 
     /// The runs that were queued or under way when the coordinator stopped.
@@ -197,10 +221,32 @@ impl Store {
     }
 
     pub fn delete(&self, id: RunId) -> Result<(), Error> {
-        match self.connection().execute("DELETE FROM runs WHERE id = ?", [id.cast_signed()])? {
-            0 => Err(Error::NotFound(id)),
-            _ => Ok(()),
+        let delete = || {
+            // A long journal goes in parts, each of which fits in the reserve.
+            let part = "DELETE FROM migrations WHERE rowid IN (SELECT rowid FROM migrations WHERE run = ? LIMIT 20000)";
+            while self.connection().execute(part, [id.cast_signed()])? > 0 {}
+            Ok(self.connection().execute("DELETE FROM runs WHERE id = ?", [id.cast_signed()])?)
+        };
+        if self.reserve.spend_on(delete)? == 0 {
+            return Err(Error::NotFound(id));
         }
+        if self.is_durable() {
+            // The run is gone even if its space cannot be given back yet.
+            _ = self.noting_trouble(self.reserve.spend_on(|| self.shrink()));
+            self.reserve.fill();
+        }
+        Ok(())
+    }
+
+    /// Gives free pages back to the disk, in steps that each need little room in the write-ahead log.
+    fn shrink(&self) -> Result<(), Error> {
+        let free_pages =
+            || self.connection().pragma_query_value(None, "freelist_count", |row| row.get::<_, u32>(0));
+        for _ in 0..free_pages()?.div_ceil(512) {
+            self.rows("PRAGMA incremental_vacuum(512)", [], |_| Ok(()))?;
+            self.consolidate()?;
+        }
+        Ok(())
     }
 
     fn rows<T>(
@@ -220,6 +266,24 @@ impl Store {
     ) -> Result<T, Error> {
         self.rows(query, [id.cast_signed()], read)?.pop().ok_or(Error::NotFound(id))
     }
+}
+
+fn connect(folder: Option<&Path>) -> Result<Connection, Error> {
+    let mut connection = match folder {
+        Some(folder) => Connection::open(folder.join(DATABASE))?,
+        None => Connection::open_in_memory()?,
+    };
+    // Setting this is a write, which a store that has it need not risk on a full disk.
+    const INCREMENTAL: u32 = 2;
+    if connection.pragma_query_value(None, "auto_vacuum", |row| row.get::<_, u32>(0))? != INCREMENTAL {
+        connection.pragma_update(None, "auto_vacuum", INCREMENTAL)?;
+    }
+    connection.execute_batch(
+        "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA fullfsync = ON;
+         PRAGMA journal_size_limit = 16000000; PRAGMA foreign_keys = ON;",
+    )?;
+    schema::upgrade(&mut connection)?;
+    Ok(connection)
 }
 
 fn lock(folder: &Path) -> Result<File, Error> {

@@ -69,6 +69,9 @@ pub(super) fn upgrade(connection: &mut Connection) -> Result<(), Error> {
             MIGRATIONS.len()
         ))
     })?;
+    if missing.is_empty() {
+        return Ok(());
+    }
     for migration in missing {
         transaction.execute_batch(migration)?;
     }

@@ -81,3 +81,14 @@ fn migrations_beyond_those_that_a_result_lists_are_not_stored() {
     }
     assert_eq!(store.migrations(1).unwrap().len(), 2);
 }
+
+#[test]
+fn a_deleted_run_gives_its_space_back() {
+    let folder = tempfile::tempdir().unwrap();
+    let store = Store::open(Some(folder.path())).unwrap();
+    store.save(&Snapshot { plans: Some(vec![plan(5_000_000)]), ..added(&store, "key") }).unwrap();
+    let bytes = || folder.path().join(DATABASE).metadata().unwrap().len();
+    assert!(bytes() > 5_000_000);
+    store.delete(1).unwrap();
+    assert!(bytes() < 100_000);
+}
