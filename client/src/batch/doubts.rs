@@ -74,3 +74,24 @@ fn warnings(runs: &Runs<'_>) -> Vec<String> {
         .map(|(warning, runs)| format!("In {}, {warning}.", counted(runs, "run")))
         .collect()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_runs_that_used_their_whole_time_are_expected_to_do_equal_work() {
+        let job = Job { variant: 0, instance: "a".into(), seed: 1 };
+        let doubt = |runs: [(&str, u64); 2]| {
+            let outcomes = runs.map(|(rule, evaluations)| {
+                let mut outcome = Outcome::new(Default::default(), Vec::new());
+                (outcome.summary.stopped_by, outcome.summary.evaluations) = (Some(rule.into()), evaluations);
+                outcome
+            });
+            unequal_work("a", &outcomes.each_ref().map(|outcome| (&job, outcome)))
+        };
+        assert!(doubt([("time limit", 100), ("time limit", 7)]).unwrap().contains("from 7 to 100"));
+        assert_eq!(doubt([("time limit", 100), ("time limit", 80)]), None);
+        assert_eq!(doubt([("time limit", 100), ("target", 7)]), None);
+    }
+}
