@@ -8,6 +8,7 @@ mod convert;
 mod determinism;
 mod experiment;
 mod faults;
+mod files;
 mod imports;
 mod library;
 mod panel;

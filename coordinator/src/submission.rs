@@ -72,6 +72,7 @@ impl Submission {
             group: self.group,
             problem: instance.problem().into(),
             description: instance.describe(),
+            warnings: instance.warnings(),
             submitted_at: SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_secs(),
             seed: settings.seed(),
             islands: settings.islands(),

@@ -138,6 +138,11 @@ pub trait Problem: Sized + Send + Sync + 'static {
     /// A short description, such as "10 orders, 100 operations, 10 machines".
     fn describe(&self) -> String;
 
+    /// What the user should know of how the instance was read, such as a name that looks mistyped.
+    fn warnings(&self) -> Vec<String> {
+        Vec::new()
+    }
+
     /// Roughly how many rows a solution has. Time to check and write the result is reserved by it.
     fn size(&self) -> usize {
         0

@@ -43,6 +43,7 @@ pub fn run(problems: &Problems, arguments: Arguments) -> anyhow::Result<()> {
     if output.canonicalize().is_ok_and(|output| input.canonicalize().is_ok_and(|input| input == output)) {
         bail!(refuse("this is the input itself", "choose another name"));
     }
+    instance.warnings().iter().for_each(|warning| note(format_args!("warning: {warning}")));
     let written = convert::write(&*instance, form, &name)?;
     convert::confirm(problems.catalog(), &*instance, &written)?;
     if form == Form::CsvFolder

@@ -201,7 +201,11 @@ impl Store {
     /// A run's input, read again.
     pub fn load_input(&self, catalog: &Catalog, id: RunId) -> Result<RunInput, Error> {
         let (source, initial) = self.input(id)?;
-        Ok(RunInput::read(catalog, source.into(), initial, &problem_settings_of(&self.record(id)?)?)?)
+        let mut source = source.into();
+        if self.one_row("SELECT count(*) FROM first_readings WHERE run = ?", id, |row| row.get(0))? {
+            catalog.keep_first_reading(&mut source);
+        }
+        Ok(RunInput::read(catalog, source, initial, &problem_settings_of(&self.record(id)?)?)?)
     }
 
     /// The first migrations of a run.

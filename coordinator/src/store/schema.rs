@@ -5,7 +5,7 @@ use rusqlite::Connection;
 use crate::error::Error;
 
 /// Each entry raises the schema's version by one. Entries are appended, and never changed once released.
-const MIGRATIONS: &[&str] = &[FIRST_TABLES, SOLUTIONS];
+const MIGRATIONS: &[&str] = &[FIRST_TABLES, SOLUTIONS, FIRST_READINGS];
 
 const FIRST_TABLES: &str = "
     CREATE TABLE runs (
@@ -58,6 +58,12 @@ const FIRST_TABLES: &str = "
 /// A plan is its solution, and its `individual` has only score and lineage. Plans from before this version
 /// have a genome instead, until the coordinator has upgraded them.
 const SOLUTIONS: &str = "ALTER TABLE plans ADD COLUMN solution BLOB;";
+
+/// The runs whose tables were read by the rules of Gyre 0.1.0. A run's number is never used again.
+const FIRST_READINGS: &str = "
+    CREATE TABLE first_readings (run INTEGER PRIMARY KEY);
+    INSERT INTO first_readings SELECT run FROM instances;
+";
 
 /// Brings a store, empty or of an earlier release, to the current schema.
 pub(super) fn upgrade(connection: &mut Connection) -> Result<(), Error> {

@@ -24,6 +24,8 @@ pub struct Shop {
     pub(crate) time_unit: Option<String>,
     /// What the user wrote. A shop read from text has none, as its model loses nothing.
     document: Option<Document>,
+    /// What the user should know of how it was read.
+    pub(crate) warnings: Vec<String>,
     pub(crate) preset: Preset,
     /// Built when first used, as commands that only read or check need none.
     pub(crate) search: OnceLock<Search>,
@@ -33,18 +35,19 @@ pub struct Shop {
 
 impl Shop {
     pub(crate) fn from_model(model: Model) -> Self {
-        let (start, time_unit, document, preset, search, lower_bound) = Default::default();
-        Self { model: Arc::new(model), start, time_unit, document, preset, search, lower_bound }
+        let (start, time_unit, document, warnings, preset, search, lower_bound) = Default::default();
+        Self { model: Arc::new(model), start, time_unit, document, warnings, preset, search, lower_bound }
     }
 
     /// Validates a document, and reports all its flaws at once.
     pub(crate) fn from_document(document: Document) -> Result<Self, Vec<Flaw>> {
-        let shop = Self::from_model(resolve::model_of(&document)?);
+        let (model, warnings) = resolve::model_of(&document)?;
         Ok(Self {
             start: document.start,
             time_unit: document.time_unit.clone(),
             document: Some(document),
-            ..shop
+            warnings,
+            ..Self::from_model(model)
         })
     }
 

@@ -51,6 +51,10 @@ pub trait Instance: Send + Sync {
     fn problem(&self) -> &'static str;
     /// See [`Problem::describe`].
     fn describe(&self) -> String;
+    /// See [`Problem::warnings`]. A guessed encoding is among them.
+    fn warnings(&self) -> Vec<String> {
+        Vec::new()
+    }
     /// See [`Problem::size`].
     fn size(&self) -> usize;
     /// See [`Problem::lower_bound`].
@@ -92,7 +96,8 @@ pub trait Plan {
     fn report(&self) -> Report;
 }
 
-pub(super) struct Erased<P>(pub P);
+/// A problem, and the warning about its file's encoding.
+pub(super) struct Erased<P>(pub P, pub Option<String>);
 
 impl<P: Problem> Instance for Erased<P> {
     fn problem(&self) -> &'static str {
@@ -101,6 +106,10 @@ impl<P: Problem> Instance for Erased<P> {
 
     fn describe(&self) -> String {
         self.0.describe()
+    }
+
+    fn warnings(&self) -> Vec<String> {
+        self.1.iter().cloned().chain(self.0.warnings()).collect()
     }
 
     fn size(&self) -> usize {

@@ -12,7 +12,7 @@ pub use result_file::{CheckError, FrontMember, Heading};
 
 use serde::de::IgnoredAny;
 
-use crate::source::Kind;
+use crate::source::{FIRST_READING, Kind, collection};
 use crate::{Example, InputError, Problem, Recognition, SearchOptions, Source};
 
 /// The formats that any problem may come in, which their content always tells apart.
@@ -47,7 +47,7 @@ impl Catalog {
                 if let Some(options) = options {
                     problem.configure(options).map_err(|fault| InputError::new(&source.name, vec![fault]))?;
                 }
-                Ok(Arc::new(instance::Erased(problem)))
+                Ok(Arc::new(instance::Erased(problem, source.encoding_warning())))
             },
         });
     }
@@ -69,16 +69,40 @@ impl Catalog {
 
     /// Reads an instance to check results against or to convert.
     pub fn read(&self, source: &Source) -> Result<Arc<dyn Instance>, InputError> {
-        (self.entry_for(source)?.read)(source, None)
+        self.instance(source, None)
     }
 
     /// Reads an instance and applies a run's options to it.
     pub fn prepare(&self, source: &Source, options: &SearchOptions) -> Result<Arc<dyn Instance>, InputError> {
-        (self.entry_for(source)?.read)(source, Some(options))
+        self.instance(source, Some(options))
+    }
+
+    /// Marks a source that Gyre 0.1.0 stored, so that it is read as it was then wherever it is sent.
+    #[doc(hidden)]
+    pub fn keep_first_reading(&self, source: &mut Source) {
+        let format = source.format.as_deref().unwrap_or_default();
+        if source.kind().is_tabular() && !self.0.iter().any(|entry| entry.formats.contains(&format)) {
+            source.format = Some(format!("{FIRST_READING}{format}"));
+        }
+    }
+
+    fn instance(
+        &self,
+        source: &Source,
+        options: Option<&SearchOptions>,
+    ) -> Result<Arc<dyn Instance>, InputError> {
+        self.entry_for(source).and_then(|entry| (entry.read)(source, options)).map_err(|error| {
+            let text = (source.kind() == Kind::Text).then(|| source.text().ok()).flatten();
+            let choice = text.and_then(|text| collection::choice(&source.name, &text));
+            choice.map_or(error, |fault| InputError::new(&source.name, vec![fault]))
+        })
     }
 
     fn entry_for(&self, source: &Source) -> Result<&Entry, InputError> {
-        let format = source.format.as_deref();
+        let format = source.format.as_deref().and_then(|format| match format.strip_prefix(FIRST_READING) {
+            Some("") => None,
+            marked => marked.or(Some(format)),
+        });
         if let Some(entry) = self.0.iter().find(|entry| format.is_some_and(|f| entry.formats.contains(&f))) {
             return Ok(entry);
         }

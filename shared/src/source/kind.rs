@@ -33,7 +33,9 @@ impl Source {
             return Kind::Workbook;
         }
         let opening = text::opening(&file.bytes);
-        let is_content = |line: &&str| !line.is_empty() && !line.starts_with('#') && !line.starts_with("//");
+        let is_content = |line: &&str| {
+            !line.is_empty() && !line.starts_with('#') && !line.starts_with("//") && !names_separator(line)
+        };
         let lines: Vec<&str> = opening.lines().map(str::trim).filter(is_content).take(12).collect();
         let first = lines.first().copied().unwrap_or_default();
         let after_bracket = opening.trim_start().strip_prefix('[').map(str::trim_start);
@@ -52,6 +54,13 @@ impl Source {
             Kind::Text
         }
     }
+}
+
+/// Excel's `sep=;`, which is no TOML key.
+fn names_separator(line: &str) -> bool {
+    line.trim_start_matches('"')
+        .strip_prefix("sep=")
+        .is_some_and(|rest| rest.is_empty() || rest.starts_with([',', ';', '|']))
 }
 
 fn is_assignment(line: &str) -> bool {

@@ -4,13 +4,25 @@ use std::fs::{self, File};
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
-use super::{Source, SourceFile, nearest};
+use super::{Source, SourceFile, collection, nearest};
 use crate::{Fault, InputError};
 
 impl Source {
     /// Reads a file, or the CSV files of a folder. `format` is the value of `--format`.
+    ///
+    /// `FILE#NAME` is one instance of a text file that holds several.
     pub fn load(path: &Path, format: Option<String>) -> Result<Self, InputError> {
         let name = path.display().to_string();
+        if let Some((file, member)) = file_and_member(path) {
+            let whole = Self::load(file, None)?;
+            let text = collection::member(&whole.text()?, member)
+                .map_err(|fault| InputError::new(&whole.name, vec![fault]))?;
+            return Ok(Self::new(
+                name,
+                vec![SourceFile { name: file_name(file), bytes: text.into() }],
+                format,
+            ));
+        }
         match read_files(path) {
             Ok(files) => Ok(Self::new(name, files, format)),
             Err(fault) => Err(InputError::new(name, vec![fault])),
@@ -22,6 +34,11 @@ impl Source {
 pub fn is_table_name(name: &str) -> bool {
     let name = name.to_lowercase();
     (name.ends_with(".csv") || name.ends_with(".tsv")) && !name.starts_with(['.', '~'])
+}
+
+fn file_and_member(path: &Path) -> Option<(&Path, &str)> {
+    let (file, member) = path.to_str()?.rsplit_once('#')?;
+    (!path.exists() && Path::new(file).is_file()).then_some((Path::new(file), member))
 }
 
 fn read_files(path: &Path) -> Result<Vec<SourceFile>, Fault> {

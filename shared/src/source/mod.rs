@@ -1,5 +1,7 @@
 //! A user's input, as bytes that can cross the wire.
 
+pub(crate) mod collection;
+mod fence;
 mod kind;
 mod load;
 mod names;
@@ -8,6 +10,7 @@ pub(crate) mod structured;
 mod tests;
 pub(crate) mod text;
 mod value;
+mod whole;
 
 use serde::{Deserialize, Serialize};
 
@@ -18,6 +21,10 @@ pub(crate) use names::{key, quoted};
 pub use names::{nearest, suggest};
 
 use crate::InputError;
+
+/// Begins the format of tables that Gyre 0.1.0 accepted and stored. Their plans fit what it read, so they
+/// are read as it read them, with no new question.
+pub(crate) const FIRST_READING: &str = "0.1.0:";
 
 /// One file of a [`Source`].
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -53,6 +60,10 @@ impl Source {
     pub fn from_bytes(name: impl Into<String>, bytes: impl Into<Vec<u8>>) -> Self {
         let name = name.into();
         Self::new(name.clone(), vec![SourceFile { name, bytes: bytes.into() }], None)
+    }
+
+    pub(crate) fn keeps_first_reading(&self) -> bool {
+        self.format.as_deref().is_some_and(|format| format.starts_with(FIRST_READING))
     }
 
     /// An error in this source.

@@ -4,15 +4,19 @@ use std::fmt;
 
 use serde::de::{self, DeserializeOwned, Deserializer, IgnoredAny, MapAccess, Visitor};
 
+use super::whole::without_zero_fractions;
 use super::{Kind, Source, quoted, suggest};
 use crate::{Fault, InputError};
 
 impl Source {
     /// Reads a JSON or TOML source. With `deny_unknown_fields`, a mistyped key gets a suggestion.
     pub fn deserialize<T: DeserializeOwned>(&self) -> Result<T, InputError> {
+        let leniently = |text: &str, parse: fn(&str) -> Result<T, Fault>| {
+            parse(text).or_else(|fault| without_zero_fractions(text).map_or(Err(fault), |text| parse(&text)))
+        };
         let read = match self.kind() {
-            Kind::Json => from_json(&self.text()?),
-            Kind::Toml => from_toml(&self.text()?),
+            Kind::Json => leniently(&self.text()?, from_json),
+            Kind::Toml => leniently(&self.text()?, from_toml),
             _ => {
                 Err(Fault::new("", "the file is neither JSON nor TOML", "check that this is the right file"))
             }

@@ -5,7 +5,8 @@ use std::borrow::Cow;
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use super::Source;
+use super::fence::unfenced;
+use super::{Source, SourceFile, quoted};
 use crate::{Fault, InputError};
 
 /// How much of a file is looked at to tell what it is.
@@ -16,6 +17,7 @@ impl Source {
     pub fn text(&self) -> Result<Cow<'_, str>, InputError> {
         match &self.files[..] {
             [file] => decode(&file.bytes, || code_page([&file.bytes[..]]))
+                .map(unfenced)
                 .map_err(|fault| InputError::new(&self.name, vec![fault])),
             _ => Err(self.error("", "a single text file is needed here", "name one file, not a folder")),
         }
@@ -62,7 +64,7 @@ fn unicode_form(bytes: &[u8]) -> Option<(&'static Encoding, usize)> {
 pub(super) fn opening(bytes: &[u8]) -> String {
     let (encoding, mark) = unicode_form(bytes).unwrap_or((UTF_8, 0));
     let (text, _) = encoding.decode_without_bom_handling(&bytes[mark..bytes.len().min(SAMPLE)]);
-    tidy(text).into_owned()
+    unfenced(tidy(text)).into_owned()
 }
 
 /// A file's text. `code_page` is asked only if the file is not Unicode.
@@ -72,6 +74,31 @@ pub(crate) fn decode(
 ) -> Result<Cow<'_, str>, Fault> {
     let (encoding, mark) =
         unicode_form(bytes).unwrap_or_else(|| (if is_mostly_utf8(bytes) { UTF_8 } else { code_page() }, 0));
+    decode_from(bytes, encoding, mark)
+}
+
+/// The text of a file whose encoding the user has named. A byte-order mark knows better.
+pub(crate) fn decode_as<'a>(bytes: &'a [u8], named: &'static Encoding) -> Result<Cow<'a, str>, Fault> {
+    let (encoding, mark) = unicode_form(bytes).unwrap_or((named, 0));
+    decode_from(bytes, encoding, mark)
+}
+
+/// Says which code page was guessed for these files, and shows a word as it reads in it.
+pub(crate) fn guess_in(files: &[SourceFile]) -> Option<String> {
+    let is_legacy = |file: &&SourceFile| unicode_form(&file.bytes).is_none() && !is_mostly_utf8(&file.bytes);
+    let file = files.iter().find(is_legacy)?;
+    let encoding = code_page(files.iter().map(|file| &file.bytes[..]));
+    let word = file.bytes.split(|byte| b",;\t\r\n\"".contains(byte)).find(|word| !word.is_ascii())?;
+    let (word, _) = encoding.decode_without_bom_handling(word);
+    Some(format!(
+        "{} is not UTF-8, and was read as {}, which gives {}",
+        file.name,
+        encoding.name(),
+        quoted(&word)
+    ))
+}
+
+fn decode_from<'a>(bytes: &'a [u8], encoding: &'static Encoding, mark: usize) -> Result<Cow<'a, str>, Fault> {
     let (text, is_damaged) = encoding.decode_without_bom_handling(&bytes[mark..]);
     let text = tidy(text);
     if text.contains('\0') {
@@ -80,7 +107,8 @@ pub(crate) fn decode(
     }
     if is_damaged {
         let line = text.split('\u{fffd}').next().map_or(0, |before| before.matches('\n').count()) + 1;
-        let cause = format!("the file is in {}, but this line is not", encoding.name());
+        let cause =
+            format!("the file was taken for {}, but this line is not in that encoding", encoding.name());
         return Err(Fault::new(format!("line {line}"), cause, "retype the line and save the file as UTF-8"));
     }
     Ok(text)

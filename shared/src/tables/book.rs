@@ -4,10 +4,11 @@ use std::cell::{OnceCell, RefCell};
 use std::collections::HashSet;
 
 use super::dates::DateOrder;
+use super::durations::Parts;
 use super::grid::{self, Grid, Wanted};
 use super::layout::{self, Field, or_ignore};
 use super::numbers::Mark;
-use super::schema::{DATE_ORDER, DECIMAL_MARK, Names, PROBLEM, SETTINGS, is_remark};
+use super::schema::{DATE_ORDER, DECIMAL_MARK, DURATION_FORMAT, Names, PROBLEM, SETTINGS, is_remark};
 use super::{Row, Sheet};
 use crate::source::{key, nearest, quoted, suggest};
 use crate::{Fault, InputError, Recognition, Source};
@@ -25,6 +26,9 @@ pub struct Book {
     pub(super) pages: Vec<Page>,
     pub(super) mark: Option<Mark>,
     pub(super) order: Option<DateOrder>,
+    pub(super) parts: Option<Parts>,
+    /// See [`crate::source::FIRST_READING`].
+    pub(super) keeps_first_reading: bool,
     faults: RefCell<Faults>,
 }
 
@@ -58,19 +62,29 @@ impl Book {
             read_grids(source, &sheets, true).map_err(|fault| InputError::new(&source.name, vec![fault]))?;
         let mut faults = Vec::new();
         let grids = assign(&sheets, grids, &mut faults);
+        let keeps_first_reading = source.keeps_first_reading();
         let page = |(sheet, mut grid): (Sheet, Grid)| {
-            let fields = layout::arrange(&sheet, &mut grid, &mut faults);
+            let fields = layout::arrange(&sheet, &mut grid, keeps_first_reading, &mut faults);
             Page { sheet, grid, fields, marks: OnceCell::new(), orders: OnceCell::new() }
         };
         let pages = sheets.into_iter().zip(grids).map(page).collect();
-        let mut book =
-            Self { file: source.name.clone(), pages, mark: None, order: None, faults: RefCell::default() };
+        let mut book = Self {
+            file: source.name.clone(),
+            pages,
+            mark: None,
+            order: None,
+            parts: None,
+            keeps_first_reading,
+            faults: RefCell::default(),
+        };
         faults.into_iter().for_each(|fault| book.report(fault));
         book.mark = book.choice(DECIMAL_MARK.name, [("point", Mark::Point), ("comma", Mark::Comma)]);
         book.order = book.choice(
             DATE_ORDER.name,
             [("day first", DateOrder::DayFirst), ("month first", DateOrder::MonthFirst)],
         );
+        book.parts = book
+            .choice(DURATION_FORMAT.name, [("h:mm", Parts::HoursMinutes), ("m:ss", Parts::MinutesSeconds)]);
         for page in &book.pages {
             book.rows(page.sheet.name).for_each(|row| row.check_cells());
         }
@@ -159,6 +173,12 @@ impl Book {
             ));
         }
         if faults.is_empty() { Ok(()) } else { Err(InputError::new(&self.file, faults)) }
+    }
+
+    /// The setting `time_unit`, if the problem has one.
+    pub(super) fn time_unit(&self) -> Option<String> {
+        let is_declared = self.page(SETTINGS).fields.iter().any(|field| field.name == "time_unit");
+        is_declared.then(|| self.settings().text("time_unit")).flatten()
     }
 
     fn page(&self, sheet: &str) -> &Page {

@@ -44,7 +44,7 @@ fn looks_like_formula(text: &str) -> bool {
 }
 
 fn guarded(text: &str) -> Cow<'_, str> {
-    if looks_like_formula(text) && text.parse::<i64>().is_err() {
+    if looks_like_formula(text) && !text.parse::<i64>().is_ok_and(|whole| whole.to_string() == text) {
         format!("'{text}").into()
     } else {
         text.into()

@@ -11,6 +11,9 @@ pub(super) enum DateOrder {
     MonthFirst,
 }
 
+/// A date cell before this year more likely holds a number that took on its column's format.
+pub(super) const FIRST_YEAR: i16 = 1970;
+
 const MONTHS: [&str; 12] = [
     "january janeiro enero januar janvier",
     "february fevereiro febrero februar fevrier",
@@ -75,6 +78,9 @@ fn read_day(text: &str, order: DateOrder) -> Option<Date> {
     let is_dotted = text.matches('.').count() >= 2;
     let (year, month, day) = match (month, &numbers[..]) {
         (Some(month), &[year, day]) if year.len() == 4 => (year, month, day),
+        (None, &[all]) if all.len() == 8 && all.starts_with("20") => {
+            (&all[..4], all[4..6].parse().ok()?, &all[6..])
+        }
         (Some(month), &[day, year]) => (year, month, day),
         (None, &[year, month, day]) if year.len() == 4 => (year, month.parse().ok()?, day),
         // Nobody writes the month first with dots.

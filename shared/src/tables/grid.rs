@@ -2,7 +2,8 @@
 
 use std::cell::LazyCell;
 
-use super::{Cell, csv, workbook};
+use super::schema::is_remark;
+use super::{Cell, csv, encoding, workbook};
 use crate::source::{Kind, SourceFile, text};
 use crate::{CellPosition, Fault, InputError, Source};
 
@@ -120,7 +121,7 @@ pub fn grids(source: &Source) -> Result<Vec<(String, Vec<Vec<Cell>>)>, InputErro
 /// Every sheet of a source.
 pub(super) fn read(source: &Source, wanted: &Wanted<'_>) -> Result<Vec<Grid>, Fault> {
     match (source.kind(), &source.files[..]) {
-        (Kind::Workbook, [file]) => workbook::read(&file.bytes, wanted),
+        (Kind::Workbook, [file]) => workbook::read(&file.bytes, wanted, source.keeps_first_reading()),
         (Kind::Csv, files) => read_csv_files(files, wanted),
         _ => Err(Fault::new(
             "",
@@ -132,20 +133,39 @@ pub(super) fn read(source: &Source, wanted: &Wanted<'_>) -> Result<Vec<Grid>, Fa
 
 pub(super) fn read_csv_files(files: &[SourceFile], wanted: &Wanted<'_>) -> Result<Vec<Grid>, Fault> {
     let code_page = LazyCell::new(|| text::code_page(files.iter().map(|file| &file.bytes[..])));
+    let names = table_names(files);
+    let declared = encoding::declared(files, &names)?;
     let mut room = Room::default();
-    let read_file = |file: &SourceFile| {
-        let stem = file.name.rsplit_once('.').map_or(&*file.name, |(stem, _)| stem);
-        // Spreadsheets export a sheet as "workbook - sheet.csv".
-        let name = stem.rsplit_once(" - ").map_or(stem, |(_, sheet)| sheet);
+    let read_file = |(file, name): (&SourceFile, &str)| {
         let mut grid = Grid { name: name.to_owned(), file: Some(file.name.clone()), ..Grid::default() };
         if (wanted.sheet)(name) {
-            let text = text::decode(&file.bytes, || *code_page).map_err(|fault| {
-                let place = format!("{}, {}", file.name, fault.place);
-                Fault { place: place.trim_end_matches([',', ' ']).to_owned(), ..fault }
+            let text = match declared {
+                Some(encoding) => text::decode_as(&file.bytes, encoding),
+                None => text::decode(&file.bytes, || *code_page),
+            };
+            let text = text.map_err(|fault| match &*fault.place {
+                "" => Fault { place: file.name.clone(), ..fault },
+                line => {
+                    let remedy = format!("{}, or name its encoding in the setting encoding", fault.remedy);
+                    Fault::new(format!("{}, {line}", file.name), &fault.cause, remedy)
+                }
             })?;
             csv::read(&mut grid, &text, wanted.name, &mut room)?;
         }
         Ok(grid)
     };
-    files.iter().map(read_file).collect()
+    files.iter().zip(names).map(read_file).collect()
+}
+
+/// The table that each file holds. Spreadsheets export a sheet as `plan - orders.csv` or `plan-orders.csv`.
+pub(super) fn table_names(files: &[SourceFile]) -> Vec<&str> {
+    let stems = files.iter().map(|file| file.name.rsplit_once('.').map_or(&*file.name, |(stem, _)| stem));
+    let names: Vec<&str> =
+        stems.map(|stem| stem.rsplit_once(" - ").map_or(stem, |(_, sheet)| sheet)).collect();
+    let read: Vec<&str> = names.iter().copied().filter(|name| !is_remark(name)).collect();
+    let [first, _, ..] = read[..] else { return names };
+    let mut prefixes = first.rmatch_indices('-').map(|(index, _)| &first[..=index]);
+    let workbook =
+        prefixes.find(|prefix| read.iter().all(|name| name.starts_with(prefix))).unwrap_or_default();
+    names.into_iter().map(|name| name.strip_prefix(workbook).unwrap_or(name)).collect()
 }

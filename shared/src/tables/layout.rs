@@ -2,7 +2,7 @@
 
 use super::Cell;
 use super::grid::{Grid, Line};
-use super::schema::{Column, Content, Names, Sheet, is_remark};
+use super::schema::{Column, Content, Names, Sheet, is_marked, is_remark};
 use crate::Fault;
 use crate::source::{key, nearest, quoted, suggest};
 
@@ -28,16 +28,24 @@ impl Field {
 }
 
 /// Finds the fields of a sheet, and leaves only its data in `grid`.
-pub(super) fn arrange(sheet: &Sheet, grid: &mut Grid, faults: &mut Vec<Fault>) -> Vec<Field> {
+pub(super) fn arrange(
+    sheet: &Sheet,
+    grid: &mut Grid,
+    keeps_first_reading: bool,
+    faults: &mut Vec<Fault>,
+) -> Vec<Field> {
     let columns = sheet.all_columns();
     let names = Names::of_columns(&columns);
     let absent =
         |column: Column| Field { name: column.name.into(), column: Some(column), index: None, line: None };
     let mut fields: Vec<Field> = columns.into_iter().map(absent).collect();
     if sheet.is_settings() {
-        find_settings(&names, grid, &mut fields, faults);
+        find_settings(&names, grid, &mut fields, keeps_first_reading, faults);
+        if !keeps_first_reading {
+            find_displaced_values(grid, &fields, faults);
+        }
     } else if let Some(header) = take_header(sheet, &names, grid, faults) {
-        find_columns(sheet, &names, grid, &header, &mut fields, faults);
+        find_columns(sheet, &names, grid, &header, &mut fields, keeps_first_reading, faults);
         grid.lines.retain(|line| line.cells != header.cells);
         find_strays(grid, &header, faults);
         let read: Vec<usize> = fields.iter().filter_map(|field| field.index).collect();
@@ -89,12 +97,22 @@ fn find_columns(
     grid: &Grid,
     header: &Line,
     fields: &mut Vec<Field>,
+    reads_marked: bool,
     faults: &mut Vec<Fault>,
 ) {
     let known = sheet.table().columns;
     let mut misspelt = Vec::new();
+    let plain = header.filled().filter_map(|(_, cell)| cell.as_text()).filter(|name| !is_marked(name));
+    let plain: Vec<usize> = plain.filter_map(|name| names.find(name)).collect();
     for (index, cell) in header.filled() {
         let name = cell.to_string();
+        // Some programs put a # before the whole header, and so before a column that the sheet needs.
+        let is_needed = |found: usize| {
+            !plain.contains(&found) && fields[found].column.is_some_and(|column| column.is_required)
+        };
+        if is_marked(&name) && !reads_marked && !names.find(&name).is_some_and(is_needed) {
+            continue;
+        }
         let mut report =
             |cause, remedy| faults.push(grid.fault(header.number, Some(index), None, cause, remedy));
         match names.find(&name).or_else(|| fields.iter().position(|field| field.name == name)) {
@@ -156,7 +174,13 @@ fn find_strays(grid: &Grid, header: &Line, faults: &mut Vec<Fault>) {
     }
 }
 
-fn find_settings(names: &Names, grid: &Grid, fields: &mut [Field], faults: &mut Vec<Fault>) {
+fn find_settings(
+    names: &Names,
+    grid: &Grid,
+    fields: &mut [Field],
+    reads_marked: bool,
+    faults: &mut Vec<Fault>,
+) {
     let setting = |line: &Line| {
         line.filled().take(2).find_map(|(index, cell)| names.find(cell.as_text()?).map(|_| index))
     };
@@ -183,7 +207,7 @@ fn find_settings(names: &Names, grid: &Grid, fields: &mut [Field], faults: &mut 
         let name = line.get(index).to_string();
         let mut report =
             |at, cause, remedy| faults.push(grid.fault(line.number, Some(at), None, cause, remedy));
-        match names.find(&name) {
+        match names.find(&name).filter(|_| reads_marked || !is_marked(&name)) {
             Some(found) if fields[found].line.is_some() => {
                 report(index, format!("{} is set twice", known[found]), "keep one of the rows".into());
             }
@@ -205,6 +229,27 @@ fn find_settings(names: &Names, grid: &Grid, fields: &mut [Field], faults: &mut 
                 format!("the setting {} is unknown", quoted(&name)),
                 or_ignore(suggest(&name, &known)),
             ),
+        }
+    }
+}
+
+/// Reports a setting that is empty but has something further right, unless that is a column of notes.
+fn find_displaced_values(grid: &Grid, fields: &[Field], faults: &mut Vec<Fault>) {
+    let settings = || fields.iter().filter_map(|field| Some((field, &grid.lines[field.line?], field.index?)));
+    let Some(first) = fields.iter().filter_map(|field| field.line).min() else { return };
+    for (field, line, value) in settings().filter(|&(_, line, value)| line.get(value).is_empty()) {
+        let beside = line.filled().filter(|&(index, _)| index > value).last();
+        let Some((index, cell)) = beside.filter(|_| line.filled().count() > 1) else { continue };
+        let has_notes = (first > 0 && !grid.lines[first - 1].get(index).is_empty())
+            || settings().any(|(_, other, _)| !other.get(value).is_empty() && !other.get(index).is_empty());
+        if !has_notes && !is_marked(&cell.to_string()) {
+            let cause = format!(
+                "{} has no value, but {} stands further right",
+                field.name,
+                quoted(&cell.to_string())
+            );
+            let remedy = "move it to the column of values, or begin it with # if it is a note";
+            faults.push(grid.fault(line.number, Some(index), None, cause, remedy));
         }
     }
 }

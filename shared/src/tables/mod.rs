@@ -24,10 +24,13 @@ mod book;
 mod cell;
 mod csv;
 mod dates;
+mod durations;
+mod encoding;
 mod grid;
 mod layout;
 mod lists;
 mod numbers;
+mod ods;
 mod row;
 mod schema;
 mod sources;
@@ -35,11 +38,14 @@ mod spelling;
 mod table;
 #[cfg(test)]
 mod tests;
+mod totals;
 mod workbook;
 mod xlsx;
 
 pub use book::Book;
 pub use cell::Cell;
+#[doc(hidden)]
+pub use durations::unit_length;
 #[doc(hidden)]
 pub use grid::grids;
 pub use row::{Moment, Row};

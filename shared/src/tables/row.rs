@@ -4,9 +4,11 @@ use jiff::civil::DateTime;
 
 use super::book::Page;
 use super::dates::{self, DateOrder};
+use super::durations::{self, Parts, unit_length};
 use super::numbers::{self, Mark};
+use super::schema::Unit;
 use super::workbook::UNCALCULATED;
-use super::{Book, Cell, lists};
+use super::{Book, Cell, lists, totals};
 use crate::Fault;
 use crate::source::{key, quoted};
 
@@ -83,7 +85,15 @@ impl<'a> Row<'a> {
         let remedy = "write a date as in 2027-03-31 or 2027-03-31 14:30, without a time zone";
         let text = match self.cell(column) {
             Cell::Empty => return None,
-            Cell::Date(date) => return Some(*date),
+            Cell::Date(date) => {
+                // Programs write the first of January of some early year for "long ago".
+                if date.year() < dates::FIRST_YEAR && date.day_of_year() != 1 {
+                    let cause =
+                        format!("{} could be a number in a cell that is formatted as a date", date.date());
+                    self.ask(column, cause, "format the cell as a number, or write the date as text");
+                }
+                return Some(*date);
+            }
             other => other.to_string(),
         };
         match (dates::read(&text, DateOrder::DayFirst), dates::read(&text, DateOrder::MonthFirst)) {
@@ -176,8 +186,41 @@ impl<'a> Row<'a> {
         self.book.report(self.fault(column, cause, remedy));
     }
 
+    /// Records a fault at a value that can be read two ways, unless a stored run has settled its reading.
+    #[doc(hidden)]
+    pub fn ask(&self, column: &str, cause: impl Into<String>, remedy: impl Into<String>) {
+        if !self.book.keeps_first_reading {
+            self.report(column, cause, remedy);
+        }
+    }
+
+    /// Reports a row of totals, in place of all that it lacks as a record.
+    fn check_totals(&self) {
+        let (lines, fields) = (&self.page.grid.lines, &self.page.fields);
+        if self.page.sheet.is_settings() || !totals::is_labelled(&lines[self.line]) {
+            return;
+        }
+        let is_required = |position: &usize| {
+            fields[*position].index.is_some()
+                && fields[*position].column.is_some_and(|column| column.is_required)
+        };
+        let lacking =
+            (0..fields.len()).filter(is_required).find(|&position| self.cell_of(position).is_empty());
+        if lacking.is_some()
+            || (self.line + 1 == lines.len() && totals::adds_up(&lines[self.line], &lines[..self.line]))
+        {
+            let column = lacking.map_or("", |position| &fields[position].name);
+            self.ask(
+                column,
+                "this looks like a row of totals",
+                "delete the row, or rename it if it is a record",
+            );
+        }
+    }
+
     /// Reports required cells that are empty, and formulas that failed.
     pub(super) fn check_cells(&self) {
+        self.check_totals();
         for (position, field) in self.page.fields.iter().enumerate() {
             let is_expected = field.index.is_some() || self.page.sheet.is_settings();
             match self.cell_of(position) {
@@ -216,16 +259,46 @@ impl<'a> Row<'a> {
         match self.cell(column) {
             Cell::Empty => None,
             Cell::Number(number) if number.is_finite() => Some(numbers::shown(*number).to_string()),
+            Cell::Text(text) if let Some(unit) = self.unit_of_clock(column, text) => {
+                self.duration(column, text, unit)
+            }
             Cell::Text(text) => self.spell(column, text, is_whole),
             _ => self.refuse(column, "is not a number", "format the cell as a number and type it again"),
         }
     }
 
+    fn unit_of_clock(&self, column: &str, text: &str) -> Option<Unit> {
+        let unit = self.page.fields[self.field(column)].column?.unit?;
+        durations::seconds(text, Parts::HoursMinutes).map(|_| unit)
+    }
+
+    fn duration(&self, column: &str, text: &str, unit: Unit) -> Option<String> {
+        let length = match unit {
+            Unit::Fixed(unit) => unit_length(unit),
+            Unit::OfSetting => self.book.time_unit().as_deref().and_then(unit_length),
+        };
+        let Some(length) = length else {
+            return self.refuse(
+                column,
+                "is a duration, but its unit is unknown",
+                "set time_unit to s, min, h or d",
+            );
+        };
+        // A workbook holds the duration itself, and a CSV file only what its cell showed.
+        let is_plain = self.page.grid.separator.is_none() || text.matches(':').count() == 2;
+        let Some(parts) = is_plain.then_some(Parts::HoursMinutes).or(self.book.parts) else {
+            let remedy = "add the setting duration_format: \"h:mm\" or \"m:ss\"";
+            return self.refuse(column, "could be hours and minutes, or minutes and seconds", remedy);
+        };
+        Some(numbers::shown(durations::seconds(text, parts)? / length.as_secs_f64()).to_string())
+    }
+
     fn spell(&self, column: &str, text: &str, is_whole: bool) -> Option<String> {
         match (numbers::read(text, Mark::Point), numbers::read(text, Mark::Comma)) {
             (Some(point), Some(comma)) if point != comma => {
-                let mark =
-                    self.book.mark.or_else(|| self.page.mark(self.field(column), text, &self.book.pages));
+                let mark = self.book.mark.or_else(|| {
+                    self.page.mark(self.field(column), text, &self.book.pages, self.book.keeps_first_reading)
+                });
                 match mark {
                     Some(Mark::Point) => Some(point),
                     Some(Mark::Comma) => Some(comma),

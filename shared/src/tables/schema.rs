@@ -7,6 +7,8 @@ pub(super) const SETTINGS: &str = "settings";
 pub(super) const PROBLEM: Column = Column::text("problem").or(&["problema"]);
 pub(super) const DATE_ORDER: Column = Column::text("date_order").or(&["ordem das datas"]);
 pub(super) const DECIMAL_MARK: Column = Column::text("decimal_mark").or(&["separador decimal"]);
+pub(super) const DURATION_FORMAT: Column = Column::text("duration_format").or(&["formato das durações"]);
+pub(super) const ENCODING: Column = Column::text("encoding").or(&["codificação"]);
 
 /// What a column holds. Columns of one type show each other how their numbers and dates are spelled.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -24,11 +26,19 @@ pub struct Column {
     pub(super) aliases: &'static [&'static str],
     pub(super) content: Content,
     pub(super) is_required: bool,
+    pub(super) unit: Option<Unit>,
+}
+
+/// What a column of durations counts.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Unit {
+    Fixed(&'static str),
+    OfSetting,
 }
 
 impl Column {
     const fn new(name: &'static str, content: Content) -> Self {
-        Self { name, aliases: &[], content, is_required: false }
+        Self { name, aliases: &[], content, is_required: false, unit: None }
     }
 
     /// A column of names, lists, or yes and no.
@@ -44,6 +54,16 @@ impl Column {
     /// A column of whole numbers.
     pub const fn whole(name: &'static str) -> Self {
         Self::number(name)
+    }
+
+    /// A column of numbers that may also be written as `0:45`. They count `unit`, such as `min`, or else
+    /// what the setting `time_unit` names.
+    pub const fn duration(name: &'static str, unit: Option<&'static str>) -> Self {
+        let unit = match unit {
+            Some(unit) => Unit::Fixed(unit),
+            None => Unit::OfSetting,
+        };
+        Self { unit: Some(unit), ..Self::number(name) }
     }
 
     /// A column of dates.
@@ -88,8 +108,8 @@ impl Sheet {
         Self { name, aliases: &[], columns, is_required: false, has_other_columns: false }
     }
 
-    /// The sheet with a setting and its value in each row. `problem`, `date_order` and `decimal_mark`
-    /// are always allowed.
+    /// The sheet with a setting and its value in each row. `problem`, `date_order`, `decimal_mark`,
+    /// `duration_format` and `encoding` are always allowed.
     pub const fn settings(settings: &'static [Column]) -> Self {
         Self::new(SETTINGS, settings).or(&["configurações", "configuração", "parâmetros", "parameters"])
     }
@@ -124,7 +144,11 @@ impl Sheet {
     }
 
     pub(super) fn all_columns(&self) -> Vec<Column> {
-        let common = if self.is_settings() { &[PROBLEM, DATE_ORDER, DECIMAL_MARK][..] } else { &[] };
+        let common = if self.is_settings() {
+            &[PROBLEM, DATE_ORDER, DECIMAL_MARK, DURATION_FORMAT, ENCODING][..]
+        } else {
+            &[]
+        };
         let missing = common.iter().filter(|common| self.columns.iter().all(|own| own.name != common.name));
         self.columns.iter().chain(missing).copied().collect()
     }
@@ -175,5 +199,10 @@ pub(super) fn is_remark(name: &str) -> bool {
         "observacoe",
         "descricao",
     ];
-    name.starts_with(['#', '_']) || REMARKS.contains(&key(name).trim_end_matches('s'))
+    is_marked(name) || REMARKS.contains(&key(name).trim_end_matches('s'))
+}
+
+/// Whether a name is marked to be left unread, even if Gyre knows it.
+pub(super) fn is_marked(name: &str) -> bool {
+    name.starts_with(['#', '_'])
 }

@@ -8,17 +8,26 @@ use super::schema::Content;
 impl Page {
     /// The decimal mark in `text`, as the field's cells, the sheet's others, or other sheets show it.
     ///
-    /// A CSV file's separator speaks before other files, which may come from another computer. It only
-    /// vouches for the mark that goes with it: a point with commas, a comma with semicolons.
-    pub(super) fn mark(&self, field: usize, text: &str, pages: &[Self]) -> Option<Mark> {
+    /// A CSV file's separator vouches for the mark that goes with it, a point with commas and a comma with
+    /// semicolons, unless another file with that separator contradicts it.
+    pub(super) fn mark(
+        &self,
+        field: usize,
+        text: &str,
+        pages: &[Self],
+        trusts_separator: bool,
+    ) -> Option<Mark> {
         let seen = self.seen_marks();
-        let by_separator = match self.grid.separator {
+        let mut by_separator = match self.grid.separator {
             Some(b',') if text.contains('.') => vec![Mark::Point],
             Some(b';') if text.contains(',') => vec![Mark::Comma],
             _ => Vec::new(),
         };
         let alike = pages.iter().filter(|page| page.grid.separator == self.grid.separator);
-        let elsewhere = alike.flat_map(|page| page.seen_marks().concat()).collect();
+        let elsewhere: Vec<Mark> = alike.flat_map(|page| page.seen_marks().concat()).collect();
+        if !trusts_separator {
+            by_separator.extend(&elsewhere);
+        }
         settle([seen[field].clone(), seen.concat(), by_separator, elsewhere])
     }
 

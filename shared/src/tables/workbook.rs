@@ -1,37 +1,63 @@
 //! Reading workbooks, within limits that are checked before memory is taken.
 
 use std::fmt::Display;
-use std::io::{self, Cursor, Read};
+use std::io::{self, BufReader, Cursor, Read};
 
-use calamine::{DataRef, Dimensions, ExcelDateTime, Reader, SheetType, SheetVisible, Xlsx};
+use calamine::{
+    Data, DataRef, Dimensions, ExcelDateTime, Ods, Reader, SheetType, SheetVisible, Style, Xls, Xlsx,
+};
+use jiff::SignedDuration;
 use jiff::civil::DateTime;
 use zip::ZipArchive;
 
-use super::Cell;
 use super::grid::{self, Grid, Line, Room, Wanted};
+use super::{Cell, durations, ods};
 use crate::source::{SourceFile, is_table_name};
 use crate::{Fault, Source};
 
 /// The most bytes that a workbook may unzip to.
 pub const MAX_UNZIPPED: u64 = 1 << 30;
+/// The most bytes of an .xls workbook, which is held in memory whole.
+const MAX_XLS: usize = 64 << 20;
+const ODS_CONTENT: &str = "content.xml";
 /// Stands for a formula that was saved without its result.
 pub(super) const UNCALCULATED: &str = "#UNCALCULATED!";
 
 type Archive<'a> = ZipArchive<Cursor<&'a [u8]>>;
 
-pub(super) fn read(bytes: &[u8], wanted: &Wanted<'_>) -> Result<Vec<Grid>, Fault> {
+pub(super) fn read(bytes: &[u8], wanted: &Wanted<'_>, keeps_first_reading: bool) -> Result<Vec<Grid>, Fault> {
     if !bytes.starts_with(b"PK") {
-        let cause = "this is an old .xls workbook, or one with a password";
-        return Err(Fault::new("", cause, "save it as .xlsx, without a password"));
+        return read_xls(bytes, wanted);
     }
     let mut archive = ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?;
-    let names: Vec<String> = archive.file_names().map(|name| name.unwrap_or_default().into_owned()).collect();
-    if names.iter().any(|name| name.to_lowercase().ends_with("workbook.xml")) {
+    if let Some(index) = workbook_part(&archive) {
         check_size(&mut archive, MAX_UNZIPPED)?;
-        return read_sheets(bytes, wanted);
+        let is_uncalculated = !keeps_first_reading && asks_for_calculation(&mut archive, index)?;
+        return read_sheets(bytes, wanted, Doubts { is_uncalculated, shows_zeros: !keeps_first_reading });
+    }
+    if archive.index_for_name(ODS_CONTENT).is_some() {
+        check_size(&mut archive, Source::MAX_BYTES)?;
+        return read_ods(bytes, &mut archive, wanted);
+    }
+    match &zipped_tables(bytes)?[..] {
+        [] => Err(Fault::new(
+            "",
+            "this is neither an .xlsx or .ods workbook nor zipped CSV files",
+            "save it as .xlsx",
+        )),
+        files => grid::read_csv_files(files, wanted),
+    }
+}
+
+/// The CSV files of an archive that is no .xlsx workbook.
+pub(super) fn zipped_tables(bytes: &[u8]) -> Result<Vec<SourceFile>, Fault> {
+    let mut archive = ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?;
+    let mut files = Vec::new();
+    if workbook_part(&archive).is_some() {
+        return Ok(files);
     }
     check_size(&mut archive, Source::MAX_BYTES)?;
-    let mut files = Vec::new();
+    let names: Vec<String> = archive.file_names().map(|name| name.unwrap_or_default().into_owned()).collect();
     for (index, path) in names.iter().enumerate() {
         if let Some(name) = path.rsplit(['/', '\\']).next().filter(|name| is_table_name(name)) {
             let mut bytes = Vec::new();
@@ -39,14 +65,104 @@ pub(super) fn read(bytes: &[u8], wanted: &Wanted<'_>) -> Result<Vec<Grid>, Fault
             files.push(SourceFile { name: name.to_owned(), bytes });
         }
     }
-    if files.is_empty() {
-        return Err(Fault::new(
-            "",
-            "this is neither an .xlsx workbook nor zipped CSV files",
-            "save it as .xlsx",
-        ));
+    Ok(files)
+}
+
+fn workbook_part(archive: &Archive<'_>) -> Option<usize> {
+    archive.file_names().position(|name| name.unwrap_or_default().to_lowercase().ends_with("workbook.xml"))
+}
+
+/// Whether the program that wrote the workbook left its formulas to the one that opens it.
+fn asks_for_calculation(archive: &mut Archive<'_>, index: usize) -> Result<bool, Fault> {
+    let mut xml = Vec::new();
+    archive.by_index(index).map_err(damaged)?.take(1 << 24).read_to_end(&mut xml).map_err(damaged)?;
+    let xml = String::from_utf8_lossy(&xml);
+    Ok(xml.contains("fullCalcOnLoad=\"1\"") || xml.contains("fullCalcOnLoad=\"true\""))
+}
+
+/// Where a cell's stored value may not be what the user saw.
+#[derive(Clone, Copy)]
+struct Doubts {
+    is_uncalculated: bool,
+    shows_zeros: bool,
+}
+
+fn read_xls(bytes: &[u8], wanted: &Wanted<'_>) -> Result<Vec<Grid>, Fault> {
+    if bytes.len() > MAX_XLS {
+        let cause = format!("the .xls workbook is larger than the limit of {} MB", MAX_XLS >> 20);
+        return Err(Fault::new("", cause, "save it as .xlsx"));
     }
-    grid::read_csv_files(&files, wanted)
+    // An .xlsx workbook with a password comes in the same kind of container.
+    let mut workbook = Xls::new(Cursor::new(bytes)).map_err(|error| {
+        let cause = format!("the workbook has a password, or is damaged ({error})");
+        Fault::new("", cause, "save it as .xlsx, without a password")
+    })?;
+    let mut room = Room::default();
+    let mut grids = whole_sheets(&mut workbook, wanted, &mut room)?;
+    for grid in &mut grids {
+        for merged in workbook.merge_cells_by_sheet_name(&grid.name).map_err(damaged)? {
+            fill_down(&mut grid.lines, merged, &mut room)?;
+        }
+    }
+    Ok(grids)
+}
+
+fn read_ods(bytes: &[u8], archive: &mut Archive<'_>, wanted: &Wanted<'_>) -> Result<Vec<Grid>, Fault> {
+    let surveys = ods::survey(BufReader::new(archive.by_name(ODS_CONTENT).map_err(damaged)?))?;
+    let mut room = Room::default();
+    let mut grids = whole_sheets(&mut Ods::new(Cursor::new(bytes)).map_err(damaged)?, wanted, &mut room)?;
+    for (grid, survey) in grids.iter_mut().zip(surveys).filter(|(grid, _)| (wanted.sheet)(&grid.name)) {
+        for (row, column, shown) in survey.shown {
+            if let Ok(index) = grid.lines.binary_search_by_key(&(row as usize + 1), |line| line.number) {
+                put(
+                    &mut grid.lines[index],
+                    column,
+                    shown.as_deref().unwrap_or(UNCALCULATED).into(),
+                    &mut room,
+                )?;
+            }
+        }
+        survey.merged.into_iter().try_for_each(|merged| fill_down(&mut grid.lines, merged, &mut room))?;
+    }
+    Ok(grids)
+}
+
+/// The sheets of a workbook that calamine holds in memory.
+fn whole_sheets<'a>(
+    workbook: &mut impl Reader<Cursor<&'a [u8]>, Error: Display>,
+    wanted: &Wanted<'_>,
+    room: &mut Room,
+) -> Result<Vec<Grid>, Fault> {
+    let mut grids = Vec::new();
+    for sheet in
+        workbook.sheets_metadata().to_vec().into_iter().filter(|sheet| sheet.typ == SheetType::WorkSheet)
+    {
+        let range = workbook.worksheet_range(&sheet.name).map_err(damaged)?;
+        let (top, left) = range.start().unwrap_or_default();
+        let mut grid =
+            Grid { name: sheet.name, is_hidden: sheet.visible != SheetVisible::Visible, ..Grid::default() };
+        let most = if (wanted.sheet)(&grid.name) { usize::MAX } else { 1 };
+        let cells = range.used_cells().map(|(row, column, value)| (row, column, convert(borrowed(value))));
+        for (row, column, cell) in cells.filter(|(.., cell)| !cell.is_empty()).take(most) {
+            append(&mut grid.lines, (top + row as u32, left + column as u32), cell, room)?;
+        }
+        grids.push(grid);
+    }
+    Ok(grids)
+}
+
+fn borrowed(value: &Data) -> DataRef<'_> {
+    match value {
+        Data::Empty => DataRef::Empty,
+        Data::Int(whole) => DataRef::Int(*whole),
+        Data::Float(number) => DataRef::Float(*number),
+        Data::Bool(flag) => DataRef::Bool(*flag),
+        Data::String(text) => DataRef::SharedString(text),
+        Data::DateTime(date) => DataRef::DateTime(*date),
+        Data::DateTimeIso(text) => DataRef::DateTimeIso(text.clone()),
+        Data::DurationIso(text) => DataRef::DurationIso(text.clone()),
+        Data::Error(error) => DataRef::Error(error.clone()),
+    }
 }
 
 fn damaged(error: impl Display) -> Fault {
@@ -74,7 +190,7 @@ pub(super) fn check_size(archive: &mut Archive<'_>, limit: u64) -> Result<(), Fa
     Ok(())
 }
 
-fn read_sheets(bytes: &[u8], wanted: &Wanted<'_>) -> Result<Vec<Grid>, Fault> {
+fn read_sheets(bytes: &[u8], wanted: &Wanted<'_>, doubts: Doubts) -> Result<Vec<Grid>, Fault> {
     let mut workbook = Xlsx::new(Cursor::new(bytes)).map_err(damaged)?;
     let mut room = Room::default();
     let mut grids = Vec::new();
@@ -85,8 +201,11 @@ fn read_sheets(bytes: &[u8], wanted: &Wanted<'_>) -> Result<Vec<Grid>, Fault> {
         let mut grid =
             Grid { name: sheet.name, is_hidden: sheet.visible != SheetVisible::Visible, ..Grid::default() };
         let is_wanted = (wanted.sheet)(&grid.name);
-        read_cells(&mut workbook, &mut grid, is_wanted, &mut room)?;
+        read_cells(&mut workbook, &mut grid, is_wanted, doubts.is_uncalculated, &mut room)?;
         if is_wanted {
+            if doubts.shows_zeros {
+                show_zeros(&mut workbook, &mut grid)?;
+            }
             for merged in workbook.merge_cells_by_sheet_name(&grid.name).map_err(damaged)? {
                 fill_down(&mut grid.lines, merged, &mut room)?;
             }
@@ -101,9 +220,11 @@ fn read_cells(
     workbook: &mut Xlsx<Cursor<&[u8]>>,
     grid: &mut Grid,
     is_wanted: bool,
+    is_uncalculated: bool,
     room: &mut Room,
 ) -> Result<(), Fault> {
     let mut reader = workbook.worksheet_cells_reader(&grid.name).map_err(damaged)?;
+    let (mut zeros, mut has_results) = (Vec::new(), false);
     while let Some(record) = reader.next_cell_with_formula_metadata().map_err(damaged)? {
         let cell = match record.value {
             DataRef::Empty if record.formula.is_some() => UNCALCULATED.into(),
@@ -112,23 +233,75 @@ fn read_cells(
         if cell.is_empty() {
             continue;
         }
-        // Many cells can share one long text, which the file then holds only once.
-        room.take(cell.as_text().map_or(0, |text| text.len() / size_of::<Cell>()))?;
-        let number = record.pos.0 as usize + 1;
-        match grid.lines.last_mut() {
-            Some(line) if line.number > number => return Err(damaged("its rows are out of order")),
-            Some(line) if line.number == number => put(line, record.pos.1, cell, room)?,
-            _ => {
-                let mut line = Line { number, cells: Vec::new() };
-                put(&mut line, record.pos.1, cell, room)?;
-                grid.lines.push(line);
-            }
+        if record.formula.is_some() {
+            let is_zero = cell == Cell::Number(0.0) || matches!(cell.as_text(), Some("0" | "00:00"));
+            zeros.extend(is_zero.then_some(record.pos));
+            has_results |= !is_zero;
         }
+        append(&mut grid.lines, record.pos, cell, room)?;
         if !is_wanted {
             break;
         }
     }
+    // A program that cannot calculate writes 0 for every result.
+    if is_uncalculated && !has_results {
+        for position in zeros {
+            if let Some(cell) = cell_at(&mut grid.lines, position) {
+                *cell = UNCALCULATED.into();
+            }
+        }
+    }
     Ok(())
+}
+
+/// Makes text of a whole number in a format such as `00000`, since a name keeps its zeros.
+fn show_zeros(workbook: &mut Xlsx<Cursor<&[u8]>>, grid: &mut Grid) -> Result<(), Fault> {
+    let mut reader = workbook.worksheet_cells_reader(&grid.name).map_err(damaged)?;
+    let width = |style: &Style| {
+        let code = &style.number_format.as_ref()?.format_code;
+        ((2..=30).contains(&code.len()) && code.bytes().all(|byte| byte == b'0')).then_some(code.len())
+    };
+    let widths: Vec<Option<usize>> = reader.styles().iter().map(width).collect();
+    if widths.iter().all(Option::is_none) {
+        return Ok(());
+    }
+    while let Some((row, column, style)) = reader.next_style_id().map_err(damaged)? {
+        if let Some(&Some(width)) = widths.get(style)
+            && let Some(cell) = cell_at(&mut grid.lines, (row, column))
+            && let Cell::Number(number) = *cell
+            && number >= 0.0
+            && number.fract() == 0.0
+        {
+            *cell = format!("{number:0width$}").into();
+        }
+    }
+    Ok(())
+}
+
+fn cell_at(lines: &mut [Line], (row, column): (u32, u32)) -> Option<&mut Cell> {
+    let index = lines.binary_search_by_key(&(row as usize + 1), |line| line.number).ok()?;
+    lines[index].cells.get_mut(column as usize)
+}
+
+fn append(
+    lines: &mut Vec<Line>,
+    (row, column): (u32, u32),
+    cell: Cell,
+    room: &mut Room,
+) -> Result<(), Fault> {
+    // Many cells can share one long text, which the file then holds only once.
+    room.take(cell.as_text().map_or(0, |text| text.len() / size_of::<Cell>()))?;
+    let number = row as usize + 1;
+    match lines.last_mut() {
+        Some(line) if line.number > number => Err(damaged("its rows are out of order")),
+        Some(line) if line.number == number => put(line, column, cell, room),
+        _ => {
+            let mut line = Line { number, cells: Vec::new() };
+            put(&mut line, column, cell, room)?;
+            lines.push(line);
+            Ok(())
+        }
+    }
 }
 
 fn put(line: &mut Line, column: u32, cell: Cell, room: &mut Room) -> Result<(), Fault> {
@@ -160,23 +333,33 @@ fn convert(value: DataRef<'_>) -> Cell {
         DataRef::Float(number) => number.into(),
         DataRef::Bool(flag) => flag.into(),
         DataRef::SharedString(text) => Cell::typed(text),
+        DataRef::DateTimeIso(text)
+            if let Ok(date) = text.parse()
+                && !text.contains(['Z', '+'])
+                && text.matches('-').count() == 2 =>
+        {
+            Cell::Date(date)
+        }
+        DataRef::DurationIso(text)
+            if let Ok(length) = text.parse::<SignedDuration>()
+                && !length.is_negative() =>
+        {
+            durations::clock(length.as_secs_f64()).into()
+        }
         DataRef::String(text) | DataRef::DateTimeIso(text) | DataRef::DurationIso(text) => Cell::typed(&text),
         DataRef::Error(error) => error.to_string().into(),
         DataRef::DateTime(date) => convert_date(&date),
     }
 }
 
-/// A time of day or a duration becomes text such as `06:30`, so that it never passes for a number.
 fn convert_date(date: &ExcelDateTime) -> Cell {
-    const LAST_DAY: f64 = 2_957_003.0;
+    const LAST_DAY: f64 = 2_958_466.0;
     let days = date.as_f64();
     if !(0.0..LAST_DAY).contains(&days) {
         return "#NUM!".into();
     }
     if date.is_duration() || days <= 1.0 {
-        let seconds = (days * 86_400.0).round() as u64;
-        let clock = format!("{:02}:{:02}:{:02}", seconds / 3600, seconds / 60 % 60, seconds % 60);
-        return clock.strip_suffix(":00").unwrap_or(&clock).into();
+        return durations::clock(days * 86_400.0).into();
     }
     let (year, month, day, hour, minute, second, milli) = date.to_ymd_hms_milli();
     let nanos = i32::from(milli) * 1_000_000;

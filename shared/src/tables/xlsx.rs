@@ -66,9 +66,10 @@ fn write_sheet(sheet: &mut Worksheet, table: &Table) -> Result<(), XlsxError> {
     Ok(())
 }
 
-/// Nothing for a date that spreadsheets cannot hold: before 1901, or finer than a millisecond.
+/// Nothing for a date that spreadsheets cannot hold, being finer than a millisecond, or that could be a
+/// number in a date cell.
 fn excel_date(date: DateTime) -> Option<ExcelDateTime> {
-    if date.year() <= 1900 || date.subsec_nanosecond() % 1_000_000 != 0 {
+    if date.year() < super::dates::FIRST_YEAR || date.subsec_nanosecond() % 1_000_000 != 0 {
         return None;
     }
     let day = ExcelDateTime::from_ymd(date.year() as u16, date.month() as u8, date.day() as u8).ok()?;

@@ -45,14 +45,25 @@ fn lines(text: &str) -> impl Iterator<Item = Line<'_>> {
 pub(super) fn recognises(text: &str) -> Recognition {
     let start: Vec<Line> = lines(text).take(4).collect();
     let [head, first, second, third] = &start[..] else { return Recognition::No };
-    let Ok(&[_, options, _]) = head.numbers(3, "").as_deref() else { return Recognition::No };
+    let Ok(&[cars, options, classes]) = head.numbers(3, "").as_deref() else { return Recognition::No };
     let is_rule = |line: &Line| line.words.len() == options;
     let is_class = |line: &Line| {
         line.words
             .get(2..)
             .is_some_and(|marks| marks.len() == options && marks.iter().all(|mark| ["0", "1"].contains(mark)))
     };
+    // Text that is whole but past a limit gets this problem's message too.
+    let is_whole = || {
+        let counts = lines(text)
+            .skip(3)
+            .map(|line| line.words.get(1)?.parse::<usize>().ok().filter(|_| is_class(&line)));
+        let counts: Option<Vec<usize>> = counts.collect();
+        counts.is_some_and(|counts| {
+            counts.len() == classes && counts.into_iter().fold(0, usize::saturating_add) == cars
+        })
+    };
     if read(text).is_ok()
+        || is_rule(first) && is_rule(second) && is_whole()
         || options > 1 && is_class(third) && (is_rule(first) || is_class(first) && is_class(second))
     {
         Recognition::Yes

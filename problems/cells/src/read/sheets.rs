@@ -69,8 +69,8 @@ const ROUTINGS: &[Column] = &[
     Column::text("part").required(),
     Column::whole("operation").required(),
     Column::text("machine").required(),
-    Column::number("seconds_per_piece").required(),
-    Column::number("setup_seconds"),
+    Column::duration("seconds_per_piece", Some("s")).required(),
+    Column::duration("setup_seconds", Some("s")),
     Column::text("positions"),
 ];
 const HISTORY: &[Column] = &[

@@ -247,11 +247,10 @@ impl Builder<'_> {
         let duration = entry.minutes * f64::from(quantity.max(1));
         if !(0.0..=MOST_MINUTES).contains(&duration) {
             let cause = format!("a task cannot take {} minutes for each of {quantity} pieces", entry.minutes);
-            self.flaws.add(
-                Place::Task(lot, task, "minutes"),
-                cause,
-                "give the minutes for one piece, 0 or more",
+            let remedy = format!(
+                "give the minutes for one piece, 0 or more; the limit for a task is {MOST_MINUTES} in all"
             );
+            self.flaws.add(Place::Task(lot, task, "minutes"), cause, remedy);
             return None;
         }
         Some((operation?, Task { resource: resource?, duration: ticks(duration), after: Vec::new() }))

@@ -5,7 +5,7 @@ use gyre_shared::tables::{Column, Sheet};
 pub(super) const SETTINGS: Sheet = Sheet::settings(&[
     Column::text("name").or(&["nome"]),
     Column::number("days").or(&["dias", "dias úteis", "horizonte"]),
-    Column::number("day_minutes").or(&["minutos por dia"]),
+    Column::duration("day_minutes", Some("min")).or(&["minutos por dia"]),
     Column::whole("customers").or(&["clientes"]),
 ]);
 
@@ -59,7 +59,7 @@ pub(super) const TASKS: Sheet = Sheet::new(
     &[
         Column::text("idordemproducao").required().or(&["lot"]),
         Column::text("tiporecurso").required().or(&["resource"]),
-        Column::number("tempo").required().or(&["minutes"]),
+        Column::duration("tempo", Some("min")).required().or(&["minutes"]),
         Column::text("idordemfase").or(&["phase"]),
         Column::text("idoperacao").required().or(&["operation"]),
         Column::text("DtFim"),

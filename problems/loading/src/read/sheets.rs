@@ -14,14 +14,14 @@ const SHEETS: [Sheet; 4] = [
     Sheet::settings(&[
         Column::text("time_unit"),
         Column::text("objective"),
-        Column::number("period"),
+        Column::duration("period", None),
         Column::number("due_floor"),
     ]),
     Sheet::new(
         "machines",
         &[
             Column::text("name").required().or(&["machine"]),
-            Column::number("available").required(),
+            Column::duration("available", None).required(),
             Column::whole("slots"),
             Column::number("overload_weight"),
             Column::number("underload_weight"),
@@ -44,7 +44,7 @@ const SHEETS: [Sheet; 4] = [
             Column::text("part").required(),
             Column::whole("operation").required(),
             Column::text("machine").required(),
-            Column::number("unit_time").required(),
+            Column::duration("unit_time", None).required(),
             Column::whole("slots"),
         ],
     )

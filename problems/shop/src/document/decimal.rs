@@ -42,6 +42,15 @@ impl Decimal {
         self.digits.checked_mul(10_i64.checked_pow(places.checked_sub(self.places)?)?)
     }
 
+    /// The nearest number with at most these places. A half goes away from 0.
+    pub(crate) fn rounded(self, places: u32) -> Self {
+        let Some(dropped) = self.places.checked_sub(places).filter(|&dropped| dropped > 0) else {
+            return self;
+        };
+        let (digits, divisor) = (i128::from(self.digits), 10_i128.pow(dropped.min(30)));
+        Self::new(((digits + digits.signum() * divisor / 2) / divisor) as i64, places)
+    }
+
     /// The number, if it is whole.
     pub fn whole(self) -> Option<i64> {
         self.scaled(0)

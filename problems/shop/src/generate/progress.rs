@@ -12,7 +12,7 @@ use crate::resolve::model_of;
 const FAR_OFF: i64 = 5_000_000;
 
 pub(super) fn add(shop: &mut Document, random: &mut Random) {
-    let Ok(model) = model_of(shop) else { return };
+    let Ok((model, _)) = model_of(shop) else { return };
     if random.chance(0.5) {
         return;
     }

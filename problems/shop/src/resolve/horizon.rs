@@ -173,6 +173,7 @@ impl Resolver<'_> {
                 model.time(MAX_TICKS)
             );
             self.flaw(at, cause, "use a larger time unit, or fewer decimal places in the shop's times");
+            self.tick_size.is_too_fine = true;
         }
     }
 }

@@ -11,8 +11,10 @@ mod pins;
 mod routes;
 mod shifts;
 mod times;
+mod unused;
 
-pub(crate) use times::{MAX_PLACES, unit_length};
+pub(crate) use gyre_shared::tables::unit_length;
+pub(crate) use times::MAX_PLACES;
 
 use crate::document::{At, Decimal, Document, FORMAT, Flaw, Objective, listed, nearest_or, quoted};
 use crate::model::{LotSizes, MAX_LOTS, Model, Weights};
@@ -24,16 +26,30 @@ pub(crate) const MAX_OPERATIONS: usize = 20_000_000;
 /// The most pieces in one order.
 const MAX_QUANTITY: i64 = 1_000_000_000_000;
 
-/// The model of a document.
-pub(crate) fn model_of(document: &Document) -> Result<Model, Vec<Flaw>> {
-    let mut resolver = Resolver::resolved(document);
-    resolver.check_possible();
-    if resolver.flaws.is_empty() { Ok(resolver.model) } else { Err(resolver.flaws) }
+/// The model of a document, and warnings. Times keep as many places as the plan's length allows.
+pub(crate) fn model_of(document: &Document) -> Result<(Model, Vec<String>), Vec<Flaw>> {
+    let (mut most_places, mut first_flaws) = (MAX_PLACES, None);
+    loop {
+        let mut resolver = Resolver::resolved(document, most_places);
+        resolver.check_possible();
+        let Resolver { model, tick_size, flaws, .. } = resolver;
+        if flaws.is_empty() {
+            return Ok((model, tick_size.warning().into_iter().chain(unused::warnings(document)).collect()));
+        }
+        if !tick_size.is_too_fine {
+            return Err(flaws);
+        }
+        if !(1..=most_places).contains(&tick_size.places_needed) {
+            return Err(first_flaws.unwrap_or(flaws));
+        }
+        first_flaws.get_or_insert(flaws);
+        most_places = tick_size.places_needed - 1;
+    }
 }
 
 /// The flaws that can be told of a document in which some values are stand-ins.
 pub(crate) fn flaws_of_incomplete(document: &Document) -> Vec<Flaw> {
-    Resolver::resolved(document).flaws
+    Resolver::resolved(document, MAX_PLACES).flaws
 }
 
 /// A model under construction. Whatever is flawed is left out of it or gets a harmless stand-in, so that
@@ -51,20 +67,20 @@ struct Resolver<'a> {
 impl<'a> Resolver<'a> {
     /// The length of a tick is known only when every time has been seen, so a shop with decimals is
     /// gone through twice.
-    fn resolved(document: &'a Document) -> Self {
-        let whole_units = Self::with_places(document, 0);
+    fn resolved(document: &'a Document, most_places: u32) -> Self {
+        let whole_units = Self::with_places(document, 0, most_places);
         match whole_units.tick_size.places_needed {
             0 => whole_units,
-            places => Self::with_places(document, places),
+            places => Self::with_places(document, places, most_places),
         }
     }
 
-    fn with_places(document: &'a Document, places: u32) -> Self {
+    fn with_places(document: &'a Document, places: u32, most_places: u32) -> Self {
         let mut flaws = Vec::new();
         let mut resolver = Self {
             document,
             names: Names::new(document, &mut flaws),
-            tick_size: TickSize::new(places),
+            tick_size: TickSize::new(places, most_places),
             model: Model { ticks_per_unit: 10_i64.pow(places), ..Model::default() },
             pin_rows: Vec::new(),
             flaws,

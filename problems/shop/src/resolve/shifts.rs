@@ -6,10 +6,12 @@ use crate::model::Span;
 pub(super) const DAY: i64 = 24 * 60 * 60;
 pub(super) const WEEK: i64 = 7 * DAY;
 const DAYS: [&str; 7] = ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"];
+const PORTUGUESE_DAYS: [&str; 7] = ["segunda", "terça", "quarta", "quinta", "sexta", "sabado", "domingo"];
 
 /// The working spans, in seconds from Monday 00:00. Sunday's night shift reaches past the week's end.
 pub(super) fn parse(text: &str) -> Result<Vec<Span>, String> {
-    let text = text.to_lowercase().replace(['–', '—', '−'], "-").replace(" to ", "-");
+    let text = text.to_lowercase().replace(['–', '—', '−'], "-").replace("-feira", "").replace('á', "a");
+    let text = [" to ", " a ", " às ", " até "].iter().fold(text, |text, word| text.replace(word, "-"));
     let text = text.split('-').map(str::trim).collect::<Vec<_>>().join("-");
     let words = text
         .split(|c: char| c.is_whitespace() || matches!(c, ',' | ';' | '&'))
@@ -51,10 +53,13 @@ pub(super) fn parse(text: &str) -> Result<Vec<Span>, String> {
 fn days(word: &str) -> Option<Vec<i64>> {
     let day = |name: &str| {
         let name = name.trim_end_matches(['.', ':']);
-        (0..).zip(DAYS).find(|(_, day)| name.len() >= 2 && day.starts_with(name)).map(|(number, _)| number)
+        let among = |days: [&str; 7], shortest: usize| {
+            days.iter().position(|day| name.len() >= shortest && day.starts_with(name)).map(|day| day as i64)
+        };
+        among(DAYS, 2).or_else(|| among(PORTUGUESE_DAYS, 3)).or((name == "terca").then_some(1))
     };
     let (first, last): (i64, i64) = match word.split_once('-') {
-        _ if word == "daily" => (0, 6),
+        _ if matches!(word, "daily" | "diariamente") => (0, 6),
         Some((first, last)) => (day(first)?, day(last)?),
         None => (day(word)?, day(word)?),
     };
@@ -94,9 +99,14 @@ mod tests {
 
     #[test]
     fn spellings_of_the_same_hours_agree() {
-        for text in
-            ["Mon-Tue 06:00-22:00", "monday – TUESDAY 6:00 – 22:00", "Mo, Tu 6-22", "Mon to Tue: 06.00-22.00"]
-        {
+        for text in [
+            "Mon-Tue 06:00-22:00",
+            "monday – TUESDAY 6:00 – 22:00",
+            "Mo, Tu 6-22",
+            "Seg-Ter 6-22",
+            "segunda-feira a terça-feira 06:00 às 22:00",
+            "Mon to Tue: 06.00-22.00",
+        ] {
             assert_eq!(in_hours(text), [(6, 22), (30, 46)], "{text}");
         }
     }

@@ -1,5 +1,6 @@
-//! Turns decimals and dates into ticks, exactly or not at all.
+//! Turns decimals and dates into ticks. Dates are exact, and decimals as exact as ticks allow.
 
+use gyre_shared::tables::unit_length;
 use jiff::SignedDuration;
 
 use super::Resolver;
@@ -9,30 +10,61 @@ use crate::model::{MAX_TICKS, Ticks};
 /// The most decimal places of a time or an amount.
 pub(crate) const MAX_PLACES: u32 = 9;
 
-/// How long a time unit is, if it is one that dates can be counted in.
-pub(crate) fn unit_length(unit: &str) -> Option<SignedDuration> {
-    Some(match unit.trim().to_lowercase().as_str() {
-        "ms" | "millisecond" | "milliseconds" => SignedDuration::from_millis(1),
-        "s" | "sec" | "secs" | "second" | "seconds" => SignedDuration::from_secs(1),
-        "min" | "mins" | "minute" | "minutes" => SignedDuration::from_mins(1),
-        "h" | "hr" | "hrs" | "hour" | "hours" => SignedDuration::from_hours(1),
-        "d" | "day" | "days" => SignedDuration::from_hours(24),
-        _ => return None,
-    })
-}
+/// The share of itself by which a time may be rounded, and the share from which the user is told.
+const MOST_ROUNDING: f64 = 1e-3;
+const NOTABLE_ROUNDING: f64 = 1e-5;
+/// What is left of a difference that should be 0.
+const NOISE: f64 = 1e-12;
 
 pub(super) struct TickSize {
     /// The decimal places of a tick.
     places: u32,
     /// The most decimal places of any time so far.
     pub places_needed: u32,
+    /// The places that the user's numbers are rounded to.
+    most_places: u32,
+    /// The largest share by which one was rounded, that time, and what it became.
+    rounding: Option<(f64, Decimal, Decimal)>,
+    /// Whether a time, or the plan's length, is more ticks than stay exact.
+    pub is_too_fine: bool,
     /// Whether the user has been told what dates need.
     has_asked_for_start: bool,
 }
 
 impl TickSize {
-    pub(super) fn new(places: u32) -> Self {
-        Self { places, places_needed: 0, has_asked_for_start: false }
+    pub(super) fn new(places: u32, most_places: u32) -> Self {
+        Self {
+            places,
+            places_needed: 0,
+            most_places,
+            rounding: None,
+            is_too_fine: false,
+            has_asked_for_start: false,
+        }
+    }
+
+    pub(super) fn warning(&self) -> Option<String> {
+        let (_, time, rounded) = self.rounding.filter(|&(share, ..)| share > NOTABLE_ROUNDING)?;
+        Some(format!(
+            "times are rounded to {} decimal places, all that a plan of this length allows; {time} changes most, to {rounded}",
+            self.most_places
+        ))
+    }
+
+    /// A time that would change too much is left as it is, to be refused.
+    fn rounded(&mut self, time: Decimal) -> Decimal {
+        let rounded = time.rounded(self.most_places);
+        if rounded == time || time.to_f64().abs() < NOISE {
+            return rounded;
+        }
+        let share = (rounded.to_f64() / time.to_f64() - 1.0).abs();
+        if share > MOST_ROUNDING {
+            return time;
+        }
+        if self.rounding.is_none_or(|(largest, ..)| share > largest) {
+            self.rounding = Some((share, time, rounded));
+        }
+        rounded
     }
 }
 
@@ -47,6 +79,7 @@ impl Resolver<'_> {
         let ticks =
             time.scaled(self.tick_size.places).filter(|ticks| (-MAX_TICKS..=MAX_TICKS).contains(ticks));
         if ticks.is_none() {
+            self.tick_size.is_too_fine = true;
             let cause =
                 format!("{time} is beyond {}, the largest time that stays exact", self.model.time(MAX_TICKS));
             self.flaw(at, cause, "use a larger time unit, or fewer decimal places in the shop's times");
@@ -55,6 +88,7 @@ impl Resolver<'_> {
     }
 
     pub(super) fn duration(&mut self, time: Decimal, at: At<'_>) -> Ticks {
+        let time = self.tick_size.rounded(time);
         if time.is_negative() {
             self.flaw(at, format!("the time {time} is negative"), "use 0 or more");
             return 0;
@@ -64,7 +98,10 @@ impl Resolver<'_> {
 
     pub(super) fn moment(&mut self, moment: Moment, at: At<'_>) -> Option<Ticks> {
         match moment {
-            Moment::Offset(offset) => self.ticks(offset, at),
+            Moment::Offset(offset) => {
+                let offset = self.tick_size.rounded(offset);
+                self.ticks(offset, at)
+            }
             Moment::Date(date) => {
                 let (start, _) = self.time_zero()?;
                 self.elapsed(date.0.duration_since(start.0), &date.to_string(), at)

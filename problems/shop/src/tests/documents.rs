@@ -81,7 +81,8 @@ fn huge_and_overly_precise_numbers_are_refused() {
     {
         assert_mentions(&with_time(time).unwrap_err(), &["exact"]);
     }
-    assert_mentions(&with_time("0.3333333333333333").unwrap_err(), &["unit_time", "decimal places"]);
+    assert_eq!(with_time("0.3333333333333333"), Ok(333_333_333));
+    assert_mentions(&with_time("0.00000000033").unwrap_err(), &["unit_time", "decimal places"]);
 }
 
 #[test]

@@ -5,6 +5,7 @@ mod documents;
 mod flow;
 mod impossible;
 mod planner;
+mod published;
 mod reference;
 mod rules;
 mod schedules;

@@ -24,6 +24,8 @@ pub(super) struct Layout {
 const BLANK: Layout = Layout { names: &[], is_required: false, own: &[], records: &[], leading: &[] };
 const CALENDAR: Heading = text(&["calendar", "calendário"]);
 const OPERATION: Heading = required(text(&["operation", "operação", "step", "etapa"]));
+/// A routing may give this in place of its `unit_time`. It is read, and never written.
+const RATE: Heading = optional(Content::Number, &["pieces_per_hour", "peças por hora"]);
 
 const fn optional(content: Content, names: &'static [&'static str]) -> Heading {
     Heading { names, content, is_required: false }
@@ -166,7 +168,12 @@ impl Layout {
 
     fn sheet(&self) -> Sheet {
         // A sheet's columns live as long as the program, and `SHEETS` builds them once.
-        let columns = self.headings().into_iter().map(column).collect::<Vec<_>>().leak();
+        let mut headings = self.headings();
+        if self.names == ROUTINGS.names {
+            headings.iter_mut().for_each(|heading| heading.is_required &= heading.name() != "unit_time");
+            headings.push(RATE);
+        }
+        let columns = headings.into_iter().map(column).collect::<Vec<_>>().leak();
         if self.names == SETTINGS.names {
             return Sheet::settings(columns);
         }
@@ -175,9 +182,13 @@ impl Layout {
     }
 }
 
+/// The columns that count time units.
+const DURATIONS: [&str; 4] = ["unit_time", "setup", "time", "period"];
+
 fn column(heading: Heading) -> Column {
     let named = match heading.content {
         Content::Text => Column::text,
+        Content::Number if DURATIONS.contains(&heading.name()) => |name| Column::duration(name, None),
         Content::Number => Column::number,
         Content::Date => Column::date,
         Content::Moment => Column::moment,

@@ -1,6 +1,7 @@
 //! The shop as a workbook or a folder of CSV files.
 
 mod layout;
+mod lookalikes;
 mod origins;
 mod reader;
 mod routings;
@@ -24,6 +25,7 @@ pub(super) fn read(source: &Source) -> Result<Shop, InputError> {
     let book = Book::open(source, &*layout::SHEETS)?;
     let (document, origins) = reader::read(&book);
     serials::report(&book, document.start);
+    lookalikes::report(&book, &document);
     let outcome = match book.finish() {
         Ok(()) => Shop::from_document(document),
         Err(_) if book.is_complete() => Err(resolve::flaws_of_incomplete(&document)),
@@ -40,6 +42,7 @@ impl Shop {
     pub(crate) fn table_form(&self) -> Vec<Table> {
         let mut tables = writer::write(&self.document());
         serials::disambiguate(&mut tables, self.start);
+        lookalikes::disambiguate(&mut tables, self.start);
         tables
     }
 }

@@ -29,6 +29,7 @@ pub(super) fn read(book: &Book) -> (Document, Origins<'_>) {
         orders,
         ..Document::from_rows(&[settings])
     };
+    document.lot_sizes = document.lot_sizes.map(in_english);
     reader.add_downtime(&mut document);
     (document, reader.origins)
 }
@@ -157,5 +158,23 @@ fn resource(routings: &Routings<'_>, row: Row<'_>) -> Resource {
 fn lot(routings: &Routings<'_>, products: &HashMap<&str, &str>, row: Row<'_>) -> GivenLot {
     let lot = GivenLot::from_rows(&[row]);
     let product = products.get(&*lot.order).copied().unwrap_or_default();
-    GivenLot { operation: routings.step(product, row, "operation").unwrap_or_default(), ..lot }
+    GivenLot {
+        operation: routings.step(product, row, "operation").unwrap_or_default(),
+        state: lot.state.map(in_english),
+        ..lot
+    }
+}
+
+/// The document's word for a choice that was written in Portuguese.
+fn in_english(word: String) -> String {
+    match &*word.to_lowercase().replace('í', "i").replace('á', "a") {
+        "fixado" | "fixo" | "programado" => "pinned",
+        "em andamento" | "em execução" | "em curso" => "running",
+        "concluido" | "finalizado" | "terminado" => "finished",
+        "variavel" | "variaveis" => "variable",
+        "igual" | "iguais" => "equal",
+        "consistente" | "consistentes" => "consistent",
+        _ => return word,
+    }
+    .into()
 }

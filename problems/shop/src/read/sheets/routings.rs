@@ -6,7 +6,8 @@ use gyre_shared::source::suggest;
 use gyre_shared::tables::{Book, Row};
 
 use super::origins::Origins;
-use crate::document::{MachineOption, Need, Operation, Product, Record, Step};
+use crate::document::{Decimal, MachineOption, Need, Operation, Product, Record, Step};
+use crate::resolve::unit_length;
 
 /// The rows of each product's operations. Steps may be numbered 10, 20, 30, and stand in any order.
 #[derive(Default)]
@@ -39,6 +40,7 @@ impl<'a> Routings<'a> {
             route.steps.entry(step).or_default().push(row);
             above = Some((index, step));
         }
+        report_untimed(book);
         routings
     }
 
@@ -75,7 +77,7 @@ impl<'a> Routings<'a> {
                 if place == 0 {
                     origins.note("products", &[index], rows[0]);
                 }
-                operations.push(operation(rows, [index, place], origins));
+                operations.push(operation(book, rows, [index, place], origins));
             }
             products.push(Product { name: route.product.clone(), operations });
         }
@@ -139,12 +141,14 @@ impl RouteRows<'_> {
     }
 }
 
-fn operation<'a>(rows: &[Row<'a>], indices: [usize; 2], origins: &mut Origins<'a>) -> Operation {
+fn operation<'a>(book: &Book, rows: &[Row<'a>], indices: [usize; 2], origins: &mut Origins<'a>) -> Operation {
     origins.note("products.operations", &indices, rows[0]);
     let mut machines = Vec::new();
     for &row in rows {
         origins.note("products.operations.machines", &[indices[0], indices[1], machines.len()], row);
-        machines.push(MachineOption::from_rows(&[row]));
+        let option = MachineOption::from_rows(&[row]);
+        machines
+            .push(MachineOption { unit_time: time_of_rate(book, row).unwrap_or(option.unit_time), ..option });
     }
     for key in Operation::KEYS {
         let filled =
@@ -154,4 +158,29 @@ fn operation<'a>(rows: &[Row<'a>], indices: [usize; 2], origins: &mut Origins<'a
         }
     }
     Operation { machines, ..Operation::from_rows(rows) }
+}
+
+/// Where no row has a time, the column is missing, which is one fault.
+fn report_untimed(book: &Book) {
+    let is_untimed =
+        |row: &Row<'_>| row.cell("unit_time").is_empty() && row.cell("pieces_per_hour").is_empty();
+    let most = if book.rows("routings").all(|row| is_untimed(&row)) { 1 } else { usize::MAX };
+    for row in book.rows("routings").filter(is_untimed).take(most) {
+        row.report("unit_time", "a value is needed here", "fill it in, or give pieces_per_hour");
+    }
+}
+
+/// The time for one piece, if the row gives a rate.
+fn time_of_rate(book: &Book, row: Row<'_>) -> Option<Decimal> {
+    let rate = row.number("pieces_per_hour")?;
+    let unit = book.settings().text("time_unit").as_deref().and_then(unit_length);
+    let time = unit.and_then(|unit| format!("{:.14e}", 3600.0 / unit.as_secs_f64() / rate).parse().ok());
+    let (cause, remedy) = match time {
+        _ if !row.cell("unit_time").is_empty() => ("the row has both a time and a rate", "keep one of them"),
+        _ if unit.is_none() => ("a rate needs a known time unit", "set time_unit to s, min, h or d"),
+        Some(time) if rate > 0.0 => return Some(time),
+        _ => ("the rate is out of range", "give the pieces made in an hour, above 0"),
+    };
+    row.report("pieces_per_hour", cause, remedy);
+    None
 }

@@ -9,7 +9,7 @@ use super::layout::{LAYOUTS, Layout};
 use crate::document::{Content, Date};
 
 /// The sheets and columns that take a date or a number.
-fn times() -> Vec<(&'static str, &'static str)> {
+pub(super) fn times() -> Vec<(&'static str, &'static str)> {
     let of_sheet = |layout: Layout| {
         let headings = layout.headings().into_iter().filter(|heading| heading.content == Content::Moment);
         headings.map(move |heading| (layout.name(), heading.name()))
@@ -56,16 +56,20 @@ pub(super) fn report(book: &Book, start: Option<Date>) {
 /// Gives a plus sign to the times that [`report`] could take for dates.
 pub(super) fn disambiguate(tables: &mut [Table], start: Option<Date>) {
     let Some(days) = start.map(nearby_days) else { return };
-    let times = times();
-    for table in tables {
-        let columns =
-            table.columns.iter().enumerate().filter(|(_, column)| times.contains(&(&table.name, column)));
-        for (index, _) in columns {
-            for cell in table.rows.iter_mut().map(|row| &mut row[index]) {
-                if matches!(cell, Cell::Number(number) if days.contains(number)) {
-                    *cell = format!("+{cell}").into();
-                }
-            }
+    for cell in cells_of_times(tables) {
+        if matches!(cell, Cell::Number(number) if days.contains(number)) {
+            *cell = format!("+{cell}").into();
         }
     }
+}
+
+/// The cells in the columns of [`times`].
+pub(super) fn cells_of_times(tables: &mut [Table]) -> impl Iterator<Item = &mut Cell> {
+    let times = times();
+    tables.iter_mut().flat_map(move |table| {
+        let is_time: Vec<bool> =
+            table.columns.iter().map(|column| times.contains(&(&table.name, column))).collect();
+        let cells = table.rows.iter_mut().flat_map(|row| row.iter_mut().enumerate());
+        cells.filter(move |(index, _)| is_time.get(*index) == Some(&true)).map(|(_, cell)| cell)
+    })
 }

@@ -29,6 +29,13 @@ pub(super) fn read<'a>(numbers: &'a Numbers<'a>, header: Header) -> Result<Jobs<
     }
 }
 
+/// The jobs of a text that may go on after them, and the position after the last.
+pub(super) fn leading<'a>(numbers: &'a Numbers<'a>, header: Header) -> Result<(Jobs<'a>, usize), Fault> {
+    let mut jobs = Jobs::new(numbers, header);
+    let end = (0..header.jobs).try_fold(header.end, |start, _| read_job(&mut jobs, start))?;
+    Ok((jobs, end))
+}
+
 /// Returns the position after the job.
 fn read_job(jobs: &mut Jobs<'_>, start: usize) -> Result<usize, Fault> {
     let values = &jobs.numbers.values;

@@ -5,6 +5,7 @@ use gyre_shared::Fault;
 use super::numbers::Numbers;
 use crate::document::Decimal;
 use crate::model::{MAX_TICKS, MachineOption, Model, Name, Operation, Order, Product, Resource, Weights};
+use crate::read::network::Options;
 use crate::resolve::{MAX_OPERATIONS, MAX_PLACES};
 
 const MAX_JOBS: usize = 10_000_000;
@@ -75,6 +76,20 @@ impl<'a> Jobs<'a> {
     /// The number of jobs read so far.
     pub(super) fn count(&self) -> usize {
         self.ends.len()
+    }
+
+    pub(super) fn operation_count(&self) -> usize {
+        self.operations.len()
+    }
+
+    /// The operations of each job.
+    pub(super) fn routes(&self) -> Vec<Vec<Options>> {
+        let options = |&(first, pairs): &(usize, usize)| {
+            let pairs = self.numbers.values[first..first + 2 * pairs].chunks_exact(2);
+            pairs.map(|pair| (pair[0].whole().unwrap_or(0), pair[1])).collect()
+        };
+        let spans = [0].iter().chain(&self.ends).zip(&self.ends);
+        spans.map(|(&start, &end)| self.operations[start..end].iter().map(options).collect()).collect()
     }
 
     /// Adds an operation to the current job, from pairs that the text is known to hold.

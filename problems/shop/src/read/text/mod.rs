@@ -1,12 +1,16 @@
-//! The job shop and flexible job shop text formats of the public benchmark collections.
+//! The text formats of the public benchmark collections.
 
+mod assembly;
 mod flexible;
 mod job_shop;
 mod jobs;
 mod numbers;
+mod setups;
+mod taillard;
 
 use gyre_shared::{Fault, Recognition};
 
+use crate::Shop;
 use crate::document::{self, Decimal, Document};
 use crate::model::{Model, Operation};
 use jobs::{Header, Jobs};
@@ -33,22 +37,47 @@ pub(super) fn recognition(text: &str) -> Recognition {
         {
             Recognition::Yes
         }
+        _ if is_clean && other_layout(text, &numbers, None).is_some_and(|read| read.is_ok()) => {
+            Recognition::Yes
+        }
         _ if numbers.lines.is_empty() && is_clean => Recognition::No,
         _ => Recognition::Perhaps,
     }
 }
 
 /// Reads a text in the given format, or in the only one that fits.
-pub(super) fn read(text: &str, format: Option<&str>) -> Result<Model, Fault> {
+pub(super) fn read(text: &str, format: Option<&str>) -> Result<Shop, Vec<Fault>> {
     let mut numbers = Numbers::default();
-    numbers.read(text)?;
-    let header = Header::read(&numbers)?;
+    numbers.read(text).map_err(|fault| vec![fault])?;
+    let fault = match jobs(&numbers, format).and_then(Jobs::into_model) {
+        Ok(model) => return Ok(Shop::from_model(model)),
+        Err(fault) => fault,
+    };
+    let (document, warning) =
+        other_layout(text, &numbers, format).unwrap_or(Err(fault)).map_err(|fault| vec![fault])?;
+    let mut shop = Shop::from_document(document)
+        .map_err(|flaws| flaws.into_iter().map(Fault::from).collect::<Vec<_>>())?;
+    shop.warnings.extend(warning.map(String::from));
+    Ok(shop)
+}
+
+fn jobs<'a>(numbers: &'a Numbers<'a>, format: Option<&str>) -> Result<Jobs<'a>, Fault> {
+    let header = Header::read(numbers)?;
     match format {
-        Some("jsp") => job_shop::read(&numbers, header),
-        Some("fjsp") => flexible::read(&numbers, header),
-        _ => only_reading(&numbers, header),
-    }?
-    .into_model()
+        Some("jsp") => job_shop::read(numbers, header),
+        Some("fjsp") => flexible::read(numbers, header),
+        _ => only_reading(numbers, header),
+    }
+}
+
+/// The shop and any warning, if the text has a layout that its headings or the shape of its lines give away.
+fn other_layout(
+    text: &str,
+    numbers: &Numbers<'_>,
+    format: Option<&str>,
+) -> Option<Result<(Document, Option<&'static str>), Fault>> {
+    let by_shape = || setups::read(numbers).or_else(|| assembly::read(numbers));
+    taillard::read(text, numbers, format).or_else(|| Some(by_shape()?.map(|document| (document, None))))
 }
 
 fn only_reading<'a>(numbers: &'a Numbers<'a>, header: Header) -> Result<Jobs<'a>, Fault> {

@@ -95,6 +95,24 @@ impl<'a> Numbers<'a> {
         position == self.values.len() || self.lines[self.line_of(position)].1.start == position
     }
 
+    /// The whole number of 0 or more at a position.
+    pub(super) fn count(&self, position: usize, what: &str) -> Result<usize, Fault> {
+        let value = self.values[position];
+        let count = value.whole().and_then(|count| usize::try_from(count).ok());
+        count
+            .ok_or_else(|| self.fault(position, format!("{value} stands where {what} belongs"), "correct it"))
+    }
+
+    /// The time at a position.
+    pub(super) fn time(&self, position: usize) -> Result<Decimal, Fault> {
+        match self.values[position] {
+            time if time.is_negative() => {
+                Err(self.fault(position, format!("the time {time} is negative"), "use 0 or more"))
+            }
+            time => Ok(time),
+        }
+    }
+
     pub(super) fn fault(
         &self,
         position: usize,
