@@ -53,6 +53,8 @@ impl Problem for Shop {
     const FORMATS: &'static [&'static str] = read::FORMATS;
     const EXAMPLES: &'static [Example] = examples::EXAMPLES;
 
+    const GENOME_VERSION: u8 = 2;
+
     type Genome = Genome;
     type Solution = Schedule;
     type Scratch = Scratch;

@@ -14,7 +14,7 @@ use serde::{Deserialize, Serialize};
 
 use self::graph::{GraphShop, Sequence};
 pub(crate) use self::lots::calendar;
-use self::lots::{Annealer, Decoder, LotList, Plant};
+use self::lots::{Decoder, LotList, LotSearch, Plant, Workbench};
 use self::paper::{Chromosomes, Layout};
 use crate::model::{Lot, Model, Ticks};
 
@@ -30,13 +30,13 @@ pub(crate) enum Encoding {
 #[derive(Default)]
 pub struct Scratch {
     graph: Option<Box<graph::Scratch>>,
-    annealer: Annealer,
+    bench: Workbench,
 }
 
 enum Method {
     Graph(GraphShop),
-    Lots(Plant),
-    Paper(Plant, Layout),
+    Lots(LotSearch),
+    Paper(LotSearch, Layout),
 }
 
 /// The search for one shop. Its methods mirror those of [`gyre_shared::Problem`].
@@ -55,13 +55,13 @@ fn mismatch() -> ! {
 impl Search {
     pub fn new(model: Arc<Model>, preset: Preset) -> Self {
         let method = if preset == Preset::Paper {
-            let plant = Plant::new(model.clone());
-            let layout = Layout::new(&plant);
-            Method::Paper(plant, layout)
-        } else if graph::is_plain(&model) {
+            let search = LotSearch::new(model.clone());
+            let layout = Layout::new(&search.plant);
+            Method::Paper(search, layout)
+        } else if graph::is_plain(&model) && lots::Stages::of(&model).is_none() {
             Method::Graph(GraphShop::new(&model))
         } else {
-            Method::Lots(Plant::new(model.clone()))
+            Method::Lots(LotSearch::new(model.clone()))
         };
         Self { model, method, bound: OnceLock::new() }
     }
@@ -72,7 +72,9 @@ impl Search {
 
     pub fn criteria(&self) -> Vec<Criterion> {
         match &self.method {
-            Method::Lots(plant) | Method::Paper(plant, _) if self.model.seeks_front => lots::criteria(plant),
+            Method::Lots(search) | Method::Paper(search, _) if self.model.seeks_front => {
+                lots::criteria(&search.plant)
+            }
             _ => Vec::new(),
         }
     }
@@ -80,23 +82,23 @@ impl Search {
     pub fn parameters(&self, allowance: &Allowance) -> Parameters {
         match &self.method {
             Method::Graph(shop) => graph::parameters(shop, allowance),
-            Method::Lots(plant) => lots::parameters(plant, allowance),
+            Method::Lots(search) => search.parameters(allowance),
             Method::Paper(..) => paper::parameters(),
         }
     }
 
     pub fn create(&self, founder: usize, work: &mut Work<Scratch>) -> Encoding {
-        let (decoder, random) = (&mut work.scratch.annealer.decoder, &mut work.random);
+        let (decoder, random) = (&mut work.scratch.bench.decoder, &mut work.random);
         match &self.method {
             Method::Graph(shop) => Encoding::Sequence(graph::create(shop, founder, random)),
-            Method::Lots(plant) => Encoding::List(lots::create(plant, founder, decoder, random)),
-            Method::Paper(plant, layout) => Encoding::Paper(layout.create(plant, founder, random)),
+            Method::Lots(search) => Encoding::List(search.create(founder, decoder, random)),
+            Method::Paper(search, layout) => Encoding::Paper(layout.create(&search.plant, founder, random)),
         }
     }
 
     /// A genome that follows earlier lots, whose orders and steps must exist.
     pub fn adopt(&self, earlier: &[Lot], work: &mut Work<Scratch>) -> Encoding {
-        let (annealer, random) = (&mut work.scratch.annealer, &mut work.random);
+        let (bench, random) = (&mut work.scratch.bench, &mut work.random);
         match &self.method {
             Method::Graph(shop) => Encoding::Sequence(Sequence::following(
                 earlier,
@@ -104,22 +106,26 @@ impl Search {
                 shop,
                 &self.model,
             )),
-            Method::Lots(plant) => Encoding::List(lots::adopt(plant, earlier, annealer, random)),
-            Method::Paper(plant, layout) => {
-                lots::adopt(plant, earlier, annealer, random).decode(plant, &mut annealer.decoder);
-                Encoding::Paper(layout.following(plant, &annealer.decoder.schedule(plant), random))
+            Method::Lots(search) => Encoding::List(search.adopt(earlier, bench, random)),
+            Method::Paper(search, layout) => {
+                search.adopt(earlier, bench, random).decode(&search.plant, &mut bench.decoder);
+                Encoding::Paper(layout.following(
+                    &search.plant,
+                    &bench.decoder.schedule(&search.plant),
+                    random,
+                ))
             }
         }
     }
 
     pub fn crossover(&self, a: &Encoding, b: &Encoding, work: &mut Work<Scratch>) -> Encoding {
-        let (decoder, random) = (&mut work.scratch.annealer.decoder, &mut work.random);
+        let (bench, random) = (&mut work.scratch.bench, &mut work.random);
         match (&self.method, a, b) {
             (Method::Graph(shop), Encoding::Sequence(a), Encoding::Sequence(b)) => {
                 Encoding::Sequence(graph::relink(shop, a, b, random))
             }
-            (Method::Lots(plant), Encoding::List(a), Encoding::List(b)) => {
-                Encoding::List(lots::crossover(plant, a, b, decoder, random))
+            (Method::Lots(search), Encoding::List(a), Encoding::List(b)) => {
+                Encoding::List(search.crossover([a, b], bench, random))
             }
             (Method::Paper(_, layout), Encoding::Paper(a), Encoding::Paper(b)) => {
                 Encoding::Paper(layout.crossover(a, b, random))
@@ -131,11 +137,11 @@ impl Search {
     pub fn mutate(&self, genome: &mut Encoding, work: &mut Work<Scratch>) {
         match (&self.method, &mut *genome) {
             (Method::Graph(shop), Encoding::Sequence(own)) => graph::shake(shop, own, &mut work.random),
-            (Method::Lots(plant), Encoding::List(own)) => {
-                *own = work.scratch.annealer.shake(plant, own, &mut work.random)
+            (Method::Lots(search), Encoding::List(own)) => {
+                *own = search.mutate(own, &mut work.scratch.bench, &mut work.random)
             }
-            (Method::Paper(plant, layout), Encoding::Paper(own)) => {
-                layout.mutate(plant, own, &mut work.random)
+            (Method::Paper(search, layout), Encoding::Paper(own)) => {
+                layout.mutate(&search.plant, own, &mut work.random)
             }
             _ => mismatch(),
         }
@@ -148,11 +154,11 @@ impl Search {
                 let bound = (self.bound() / self.model.weights.makespan).round() as Ticks;
                 graph::improve(shop, own, bound, scratch.graph.get_or_insert_default(), random, budget);
             }
-            (Method::Lots(plant), Encoding::List(own)) => {
-                *own = lots::improve(plant, own, self.bound(), &mut scratch.annealer, random, budget);
+            (Method::Lots(search), Encoding::List(own)) => {
+                *own = search.improve(own, self.bound(), &mut scratch.bench, random, budget);
             }
-            (Method::Paper(plant, layout), Encoding::Paper(own)) => {
-                return layout.improve(plant, own, &mut scratch.annealer.decoder, random, budget);
+            (Method::Paper(search, layout), Encoding::Paper(own)) => {
+                return layout.improve(&search.plant, own, &mut scratch.bench.decoder, random, budget);
             }
             _ => mismatch(),
         }
@@ -165,21 +171,19 @@ impl Search {
                 let weighted = self.model.weights.makespan * own.simulate(shop, |_, _, _| ()) as f64;
                 Score::new(weighted / self.model.ticks_per_unit as f64)
             }
-            _ => {
-                lots::score_of(self.decode(genome, &mut scratch.annealer.decoder), &scratch.annealer.decoder)
-            }
+            _ => lots::score_of(self.decode(genome, &mut scratch.bench.decoder), &scratch.bench.decoder),
         }
     }
 
     fn decode(&self, genome: &Encoding, decoder: &mut Decoder) -> &Plant {
         match (&self.method, genome) {
-            (Method::Lots(plant), Encoding::List(own)) => {
-                own.decode(plant, decoder);
-                plant
+            (Method::Lots(search), Encoding::List(own)) => {
+                own.decode(&search.plant, decoder);
+                &search.plant
             }
-            (Method::Paper(plant, layout), Encoding::Paper(own)) => {
-                layout.evaluate(plant, own, decoder);
-                plant
+            (Method::Paper(search, layout), Encoding::Paper(own)) => {
+                layout.evaluate(&search.plant, own, decoder);
+                &search.plant
             }
             _ => mismatch(),
         }
@@ -197,7 +201,7 @@ impl Search {
     pub fn distance(&self, a: &Encoding, b: &Encoding) -> f64 {
         match (&self.method, a, b) {
             (Method::Graph(shop), Encoding::Sequence(a), Encoding::Sequence(b)) => a.distance(b, shop),
-            (Method::Lots(plant), Encoding::List(a), Encoding::List(b)) => a.distance(b, plant),
+            (Method::Lots(search), Encoding::List(a), Encoding::List(b)) => a.distance(b, &search.plant),
             (Method::Paper(..), Encoding::Paper(a), Encoding::Paper(b)) => Layout::distance(a, b),
             _ => mismatch(),
         }
@@ -206,8 +210,8 @@ impl Search {
     pub fn validate(&self, genome: &Encoding) -> Result<(), BrokenRule> {
         match (&self.method, genome) {
             (Method::Graph(shop), Encoding::Sequence(own)) => own.validate(shop),
-            (Method::Lots(plant), Encoding::List(own)) => own.validate(plant),
-            (Method::Paper(plant, layout), Encoding::Paper(own)) => layout.validate(plant, own),
+            (Method::Lots(search), Encoding::List(own)) => own.validate(&search.plant),
+            (Method::Paper(search, layout), Encoding::Paper(own)) => layout.validate(&search.plant, own),
             _ => Err(BrokenRule("the genome belongs to another search method".into())),
         }
     }

@@ -3,6 +3,7 @@
 
 mod dispatch;
 mod gaps;
+mod memory;
 mod moves;
 mod network;
 mod relink;
@@ -19,9 +20,11 @@ pub use sequence::Sequence;
 pub use shop::{GraphShop, is_plain};
 
 use self::dispatch::{Priority, Rule, dispatch};
+pub use self::memory::{Memory, ORDER_TENURE};
+pub use self::moves::Move;
 use self::network::Network;
 pub use self::relink::{relink, shake};
-use self::sequence::{THRIFT_LEVELS, thrift_at};
+pub use self::sequence::{THRIFT_LEVELS, thrift_at};
 use self::tabu::{Course, Tabu};
 use self::window::Window;
 use crate::model::Ticks;
@@ -96,7 +99,7 @@ pub fn improve(
 }
 
 /// One tabu search on the whole shop, or on as much as the network holds. It leaves the best schedule seen.
-pub fn shorten(
+fn shorten(
     shop: &GraphShop,
     sequence: &mut Sequence,
     bound: Ticks,

@@ -3,13 +3,9 @@
 use gyre_shared::{Budget, Random};
 
 use super::gaps::Gaps;
+use super::memory::{Memory, ORDER_TENURE};
 use super::moves::{Judge, Move, critical_path, jumps, reassignments};
 use super::network::{Network, Node};
-
-const PAIR_SLOTS: usize = 1 << 14;
-/// The least and most steps for which a change of order, or of machine, must stand.
-const ORDER_TENURE: (usize, usize) = (4, 12);
-const MACHINE_TENURE: (usize, usize) = (2, 8);
 
 /// How one search goes.
 #[derive(Clone, Copy, Debug)]
@@ -35,54 +31,6 @@ impl Course {
     /// A search that lasts as long as its budget, and gives up nothing.
     pub fn plain(good_enough: u32, thrift: i64) -> Self {
         Self { steps: u32::MAX / 2, good_enough, thrift, order_tenure: ORDER_TENURE, setback: None }
-    }
-}
-
-/// What may not be undone, and until which step.
-#[derive(Default)]
-struct Memory {
-    step: u32,
-    /// By a hash of two operations: the first may not come before the second again.
-    pairs: Vec<u32>,
-    /// By operation: it may not change machine again.
-    settled: Vec<u32>,
-}
-
-impl Memory {
-    #[inline(always)]
-    fn slot(first: Node, second: Node) -> usize {
-        ((u32::from(first).wrapping_mul(0x9E37_79B1) >> 16) as usize + usize::from(second)) % PAIR_SLOTS
-    }
-
-    /// The pairs whose order a jump reverses, each in its present order.
-    #[inline(always)]
-    fn reversed(path: &[Node], from: u16, over: u16) -> impl Iterator<Item = (Node, Node)> {
-        let (from, over) = (usize::from(from), usize::from(over));
-        let (op, passed) = (path[from], if from < over { &path[from + 1..=over] } else { &path[over..from] });
-        passed.iter().map(move |&other| if from < over { (op, other) } else { (other, op) })
-    }
-
-    #[inline(always)]
-    fn forbids(&self, candidate: Move, path: &[Node]) -> bool {
-        match candidate {
-            Move::Jump { from, over } => {
-                Self::reversed(path, from, over).any(|(a, b)| self.pairs[Self::slot(b, a)] > self.step)
-            }
-            Move::Reassign { op, .. } => self.settled[usize::from(op)] > self.step,
-        }
-    }
-
-    fn note(&mut self, made: Move, path: &[Node], order_tenure: (usize, usize), random: &mut Random) {
-        match made {
-            Move::Jump { from, over } => {
-                let until = self.step + random.between(order_tenure.0, order_tenure.1) as u32;
-                Self::reversed(path, from, over).for_each(|(a, b)| self.pairs[Self::slot(a, b)] = until);
-            }
-            Move::Reassign { op, .. } => {
-                self.settled[usize::from(op)] =
-                    self.step + random.between(MACHINE_TENURE.0, MACHINE_TENURE.1) as u32
-            }
-        }
     }
 }
 
@@ -139,7 +87,7 @@ impl Tabu {
         random: &mut Random,
         budget: &mut Budget,
     ) {
-        self.forget(network);
+        self.memory.forget(network.order.len());
         let mut best = u32::MAX;
         loop {
             let makespan = critical_path(network, &mut self.path, random);
@@ -173,15 +121,6 @@ impl Tabu {
             chosen.apply(network, path);
         }
         self.recall(network);
-    }
-
-    fn forget(&mut self, network: &Network) {
-        let Memory { step, pairs, settled, .. } = &mut self.memory;
-        *step = 0;
-        for (list, length) in [(pairs, PAIR_SLOTS), (settled, network.order.len())] {
-            list.clear();
-            list.resize(length, 0);
-        }
     }
 
     fn remember(&mut self, network: &Network) {

@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 
 use gyre_shared::Random;
 
-use super::construct::construct;
+use super::construct;
 use super::decoder::Decoder;
 use super::list::decode_in_any_order;
 use super::plant::Plant;

@@ -213,6 +213,11 @@ impl Calendars {
         })
     }
 
+    /// How many calendars have been met so far.
+    pub fn len(&self) -> usize {
+        self.all.len()
+    }
+
     #[inline]
     pub fn get(&self, id: CalendarId) -> &Calendar {
         &self.all[id as usize].0

@@ -1,11 +1,11 @@
-//! The machine and tools for a lot that has none: those with which it ends first.
+//! The machines and tools that a lot can have, and for one that has none those with which it ends first.
 
 use super::calendar::{ALWAYS, CalendarId, NEVER};
 use super::decoder::Decoder;
 use super::plant::Plant;
 use super::rule::delayed;
 use super::slot::{Gene, Slot};
-use crate::model::Ticks;
+use crate::model::{MachineOption, Ticks};
 
 impl Decoder {
     pub(super) fn best_choice(&mut self, plant: &Plant, gene: Gene, gate: Ticks) -> Slot {
@@ -19,7 +19,9 @@ impl Decoder {
             if holds && delayed(last.end.max(gate) + work, self.thrift * work as f64) > best.0.0 {
                 continue;
             }
-            let mounted = (last.kind == task.kind && last.machine == option.machine).then_some(last.kit);
+            let mounted =
+                Some(last.mounting).filter(|last| last.kind == task.kind && last.machine == option.machine);
+            let mounted = mounted.map(|last| last.kit);
             self.chosen_tools.clear();
             let mounted = mounted.filter(|&kit| !holds || self.can_work(plant, option.machine, kit));
             let calendar = self.calendars.with(&plant.model, ALWAYS, option.machine).filter(|_| holds);
@@ -45,7 +47,53 @@ impl Decoder {
         best.1
     }
 
-    /// A resource on which a lot leaves no time for the next pin's setup.
+    /// Adds the gene and others that differ from it in machine, in one tool outside group `kept`, or in
+    /// both, until there are `most`. Each comes with its calendar.
+    pub(super) fn add_alternatives(
+        &mut self,
+        plant: &Plant,
+        gene: Gene,
+        (kept, most): (Option<usize>, usize),
+        found: &mut Vec<(Gene, CalendarId)>,
+    ) {
+        let operation = plant.operation(&plant.tasks[gene.task as usize]);
+        let own = self.calendar_of(plant, plant.option(&gene).machine, gene.kit);
+        found.push((gene, own.unwrap_or(ALWAYS)));
+        if !gene.is_loose() {
+            return;
+        }
+        let groups = operation.tool_groups.iter().enumerate().filter(|&(group, _)| Some(group) != kept);
+        let swaps = groups.flat_map(|(group, tools)| tools.iter().map(move |&tool| Some((group, tool))));
+        for swap in [None].into_iter().chain(swaps) {
+            let mut kit = gene.kit;
+            if let Some((group, tool)) = swap {
+                if self.kits.tools(kit).contains(&tool) {
+                    continue;
+                }
+                self.chosen_tools.clear();
+                self.chosen_tools.extend(self.kits.tools(kit));
+                self.chosen_tools[group] = tool;
+                kit = self.kits.of(&self.chosen_tools);
+            }
+            for (option, &MachineOption { machine, .. }) in (0..).zip(&operation.machines) {
+                let other = Gene { option, kit, ..gene };
+                if found.len() >= most {
+                    return;
+                }
+                if other != gene && self.are_distinct(machine, kit) {
+                    found.extend(self.calendar_of(plant, machine, kit).map(|calendar| (other, calendar)));
+                }
+            }
+        }
+    }
+
+    /// When a machine and a kit are up together, if they ever are.
+    pub(super) fn calendar_of(&mut self, plant: &Plant, machine: u32, kit: u32) -> Option<CalendarId> {
+        let mut held = self.kits.tools(kit).iter().chain([&machine]);
+        held.try_fold(ALWAYS, |calendar, &held| self.calendars.with(&plant.model, calendar, held))
+    }
+
+    /// A resource on which a lot is in the way of the next booking.
     pub(super) fn breaks_curfew(&self, plant: &Plant, lot: &Slot) -> Option<u32> {
         if plant.model.pins.is_empty() || !lot.holds {
             return None;
@@ -62,10 +110,7 @@ impl Decoder {
 
     /// Whether a machine and a kit are distinct, and ever up together.
     pub(super) fn can_work(&mut self, plant: &Plant, machine: u32, kit: u32) -> bool {
-        let mut held = self.kits.tools(kit).iter().chain([&machine]);
-        let joined =
-            held.try_fold(ALWAYS, |calendar, &held| self.calendars.with(&plant.model, calendar, held));
-        joined.is_some() && self.are_distinct(machine, kit)
+        self.calendar_of(plant, machine, kit).is_some() && self.are_distinct(machine, kit)
     }
 
     /// Fills `chosen_tools` with a tool for each group, those free soonest first, and backs up from dead

@@ -1,25 +1,22 @@
 //! Turns a list of lots into a schedule: each goes after the earlier ones on its machine and tools, as
-//! early as setup, calendar, materials and flow allow.
+//! early as setup, calendar, materials and flow allow. A pin starts on time, and notes how late it would be.
 
 use super::calendar::{ALWAYS, Calendars};
+use super::changeovers::Mounting;
+use super::energy::Measures;
 use super::flow::{Demand, Flow, Pool};
 use super::plant::{Plant, Task};
-use super::slot::{Gene, Kit, Kits, NONE, Slot};
-use crate::model::{Lot, Pieces, Ticks, Weights};
+use super::slot::{Gene, Kits, NONE, Slot};
+use crate::model::{Lot, MachineOption, Pieces, Resource, Ticks};
 
 /// The last use of a resource.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub struct Use {
     pub end: Ticks,
     /// The working time of all lots so far on this machine.
     pub load: Ticks,
-    pub machine: u32,
-    pub kind: u32,
-    pub product: u32,
-    pub kit: Kit,
+    pub mounting: Mounting,
 }
-
-const UNUSED: Use = Use { end: 0, load: 0, machine: NONE, kind: NONE, product: NONE, kit: 0 };
 
 #[derive(Clone, Copy, Debug)]
 pub struct Progress {
@@ -31,25 +28,16 @@ pub struct Progress {
     pub has_changed: bool,
 }
 
-/// The sums that an objective is made of, in ticks.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Measures {
-    pub makespan: Ticks,
-    pub tardiness: f64,
-    pub setup: Ticks,
-    /// How late pins are, in all. A plan is valid only if this is 0.
-    pub violation: f64,
-    /// The sum of the orders' ends.
-    pub completion: f64,
-}
+const UNBEGUN: Progress = Progress { made: 0, end: 0, latest: NONE, has_changed: false };
 
-impl Measures {
-    #[inline]
-    pub fn weighted(&self, weights: Weights) -> f64 {
-        weights.makespan * self.makespan as f64
-            + weights.tardiness * self.tardiness
-            + weights.setup * self.setup as f64
-    }
+/// The decoder's state where a window begins, as far as lots in the window can change it.
+#[derive(Default)]
+struct Threshold {
+    count: usize,
+    uses: Vec<Use>,
+    progress: Vec<(u32, Progress)>,
+    materials_taken: Vec<i64>,
+    measures: Measures,
 }
 
 #[derive(Default)]
@@ -60,13 +48,14 @@ pub struct Decoder {
     pub measures: Measures,
     pub kits: Kits,
     pub calendars: Calendars,
-    /// By resource, when lots should have left it for a pin. Empty except while a first plan is built.
+    /// By resource, when lots should have left it for a booking. Empty except while a plan is dispatched.
     pub curfews: Vec<Ticks>,
     /// What a tick of work or setup counts for in choosing a machine; 0 except while a rule builds a plan.
     pub thrift: f64,
     pub(super) chosen_tools: Vec<u32>,
     first_uses: Vec<Use>,
     materials_taken: Vec<i64>,
+    threshold: Threshold,
     flow: Flow,
 }
 
@@ -96,14 +85,14 @@ impl Decoder {
         }
         self.kits.reset(plant.model.resources.len());
         self.first_uses.clear();
-        self.first_uses.resize(plant.model.resources.len(), UNUSED);
-        for (machine, resource) in (0..).zip(&plant.model.resources) {
-            let Some(state) = &resource.set_up_for else { continue };
+        self.first_uses.resize(plant.model.resources.len(), Use::default());
+        for (machine, Resource { set_up_for, name: _, downtime: _ }) in (0..).zip(&plant.model.resources) {
+            let Some(state) = set_up_for else { continue };
             let (kind, kit) =
                 (plant.first_kinds[state.product as usize] + state.step, self.kits.of(&state.tools));
             for held in state.tools.iter().chain([&machine]) {
-                self.first_uses[*held as usize] =
-                    Use { machine, kind, product: state.product, kit, ..UNUSED };
+                self.first_uses[*held as usize].mounting =
+                    Mounting { machine, kind, product: state.product, kit };
             }
         }
         self.rewind(plant, 0);
@@ -114,12 +103,73 @@ impl Decoder {
         self.lots.truncate(count);
         self.uses.clone_from(&self.first_uses);
         self.progress.clear();
-        self.progress
-            .resize(plant.tasks.len(), Progress { made: 0, end: 0, latest: NONE, has_changed: false });
+        self.progress.resize(plant.tasks.len(), UNBEGUN);
         self.materials_taken.clear();
         self.materials_taken.resize(plant.model.materials.len(), 0);
         self.measures = Measures::default();
         (0..count).for_each(|place| self.record(plant, place));
+    }
+
+    /// Rewinds to where a window begins, and prepares [`Self::rewind_in_window`] for lots of these tasks.
+    pub fn open_window(&mut self, plant: &Plant, count: usize, tasks: impl Iterator<Item = u32>) {
+        self.rewind(plant, count);
+        self.threshold = Threshold {
+            count,
+            uses: self.uses.clone(),
+            progress: tasks.map(|task| (task, self.progress[task as usize])).collect(),
+            materials_taken: self.materials_taken.clone(),
+            measures: self.measures,
+        };
+    }
+
+    /// As [`Self::rewind`], at a cost that grows with the window and not with the plan.
+    pub fn rewind_in_window(&mut self, plant: &Plant, count: usize) {
+        self.lots.truncate(count);
+        self.uses.clone_from(&self.threshold.uses);
+        self.threshold.progress.iter().for_each(|&(task, progress)| self.progress[task as usize] = progress);
+        self.materials_taken.clone_from(&self.threshold.materials_taken);
+        self.measures = self.threshold.measures;
+        (self.threshold.count..count).for_each(|place| self.record(plant, place));
+    }
+
+    /// Keeps the first `count` lots, and schedules `genes` after them.
+    pub fn replace_from(&mut self, plant: &Plant, count: usize, genes: impl IntoIterator<Item = Gene>) {
+        self.rewind(plant, count);
+        genes.into_iter().for_each(|gene| self.append(plant, &gene.into()));
+    }
+
+    /// The last use of each resource by the lots before a place, and their last end.
+    pub fn uses_before(&self, plant: &Plant, place: usize) -> (Vec<Use>, Ticks) {
+        let (mut uses, mut makespan) = (self.first_uses.clone(), 0);
+        for lot in &self.lots[..place] {
+            let last = Use { end: lot.end, load: 0, mounting: plant.mounting(&lot.gene) };
+            self.held_by(lot).for_each(|resource| uses[resource as usize] = last);
+            makespan = makespan.max(lot.end);
+        }
+        (uses, makespan)
+    }
+
+    pub fn genes(&self) -> Vec<Gene> {
+        self.lots.iter().map(|lot| lot.gene).collect()
+    }
+
+    /// The place of a lot, if it is one, and those of the earlier lots of its task.
+    pub fn places_from(&self, place: u32) -> impl Iterator<Item = usize> {
+        let listed = |place: u32| (place != NONE).then_some(place as usize);
+        std::iter::successors(listed(place), move |&place| listed(self.lots[place].sibling))
+    }
+
+    /// A lot's machine and then its tools, unless it holds nothing.
+    #[inline]
+    pub fn held_by(&self, lot: &Slot) -> impl DoubleEndedIterator<Item = u32> + use<'_> {
+        let tools = self.kits.tools(if lot.holds { lot.gene.kit } else { 0 });
+        lot.holds.then_some(lot.machine).into_iter().chain(tools.iter().copied())
+    }
+
+    /// As [`Self::held_by`], for a lot that has no times yet.
+    pub fn resources_of(&self, plant: &Plant, gene: &Gene) -> impl Iterator<Item = u32> + use<'_> {
+        let MachineOption { machine, unit_time, setup } = plant.option(gene);
+        self.held_by(&Slot { machine, holds: unit_time > 0 || setup > 0, ..Slot::from(*gene) })
     }
 
     /// Whether an order's last lot has been listed.
@@ -191,18 +241,20 @@ impl Decoder {
         }
         let last = &self.uses[lot.machine as usize];
         let mut free = last.end;
-        let mut is_set_up = last.kind == task.kind && last.kit == lot.gene.kit && last.machine == lot.machine;
+        let Task { kind, product, .. } = *task;
+        let mut is_set_up =
+            last.mounting == Mounting { machine: lot.machine, kind, product, kit: lot.gene.kit };
         if lot.gene.kit != 0 {
             for tool in self.kits.tools(lot.gene.kit).iter().map(|&tool| &self.uses[tool as usize]) {
                 free = free.max(tool.end);
-                is_set_up &= tool.machine == lot.machine;
+                is_set_up &= tool.mounting.machine == lot.machine;
             }
         }
-        if is_set_up {
+        if is_set_up || !plant.has_setups {
             return (free, 0);
         }
         let own = || plant.operation(task).machines[lot.gene.option as usize].setup;
-        (free, plant.changeover(lot.machine, last.product, task.product).unwrap_or_else(own))
+        (free, plant.changeovers.between(lot.machine, last.mounting.product, product).unwrap_or_else(own))
     }
 
     /// A lot with all that follows from its machine and tools, but no calendar or times yet.
@@ -217,25 +269,32 @@ impl Decoder {
         lot
     }
 
+    /// When a lot with a machine could start if that were free, and it needed no tools.
+    pub(super) fn supplied(&mut self, plant: &Plant, gene: Gene, gate: Ticks) -> Ticks {
+        let MachineOption { machine, unit_time, .. } = plant.option(&gene);
+        self.timed(
+            plant,
+            Slot { machine, unit_time, holds: true, free: 0, gate, ..Gene { kit: 0, ..gene }.into() },
+        )
+        .start
+    }
+
     /// Completes a lot from [`Self::equipped`].
     #[inline]
     pub(super) fn timed(&mut self, plant: &Plant, mut lot: Slot) -> Slot {
         let index = lot.gene.task as usize;
         let task = &plant.tasks[index];
         if lot.holds {
-            let mut held = self.kits.tools(lot.gene.kit).iter().chain([&lot.machine]);
-            let joined =
-                held.try_fold(ALWAYS, |calendar, &held| self.calendars.with(&plant.model, calendar, held));
-            lot.calendar = joined.unwrap_or(ALWAYS);
+            lot.calendar = self.calendar_of(plant, lot.machine, lot.gene.kit).unwrap_or(ALWAYS);
         }
         let calendar = self.calendars.get(lot.calendar);
         let mut ready_work = calendar.work_before(lot.free) + lot.setup;
         if lot.gate > 0 {
             ready_work = ready_work.max(calendar.work_before(lot.gate));
         }
-        if !lot.gene.is_loose() {
-            ready_work = ready_work.max(calendar.work_before(plant.model.pins[lot.gene.pin as usize].start));
-        }
+        let pinned_work =
+            plant.model.pins.get(lot.gene.pin as usize).map(|pin| calendar.work_before(pin.start));
+        ready_work = ready_work.max(pinned_work.unwrap_or(0));
         (lot.work_before, lot.start) = (ready_work, calendar.start_after(ready_work));
         if !task.is_entry {
             let lots_of = |task: usize| Siblings { lots: &self.lots, next: self.progress[task].latest };
@@ -255,6 +314,10 @@ impl Decoder {
                 lot.start = calendar.start_after(lot.work_before);
             }
         }
+        if let Some(work) = pinned_work {
+            (lot.late, lot.work_before, lot.start) =
+                (lot.work_before - work, work, calendar.start_after(work));
+        }
         lot.end = if lot.unit_time == 0 { lot.start } else { calendar.end_of(lot.work_before + lot.work()) };
         lot
     }
@@ -270,8 +333,8 @@ impl Decoder {
         progress.end = progress.end.max(lot.end);
         if lot.holds {
             let load = self.uses[lot.machine as usize].load + lot.work();
-            let last =
-                Use { end: lot.end, load, machine: lot.machine, kind: task.kind, product: task.product, kit };
+            let mounting = Mounting { machine: lot.machine, kind: task.kind, product: task.product, kit };
+            let last = Use { end: lot.end, load, mounting };
             self.uses[lot.machine as usize] = last;
             if kit != 0 {
                 for &tool in self.kits.tools(kit) {
@@ -287,9 +350,8 @@ impl Decoder {
         let measures = &mut self.measures;
         measures.makespan = measures.makespan.max(lot.end);
         measures.setup += lot.setup;
-        if !lot.gene.is_loose() {
-            measures.violation += (lot.start - plant.model.pins[lot.gene.pin as usize].start) as f64;
-        }
+        measures.work += lot.work();
+        measures.violation += lot.late as f64;
         if task.is_last && progress.made == task.pieces {
             let order = &plant.model.orders[task.order as usize];
             measures.completion += progress.end as f64;
@@ -298,7 +360,7 @@ impl Decoder {
         }
     }
 
-    /// The schedule so far. A pin is shown where it must be, so that the checker names what is in its way.
+    /// The schedule so far. Each pin is where it must be, so the checker names what is in its way.
     pub fn schedule(&self, plant: &Plant) -> Vec<Lot> {
         let describe = |lot: &Slot| {
             let (task, calendar) = (&plant.tasks[lot.gene.task as usize], self.calendars.get(lot.calendar));

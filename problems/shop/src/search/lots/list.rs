@@ -6,12 +6,15 @@ use gyre_shared::BrokenRule;
 use serde::{Deserialize, Serialize};
 
 use super::decoder::Decoder;
-use super::plant::Plant;
-use super::rule::Rule;
+use super::plant::{Plant, Task};
 use super::sizes::sizes_are_allowed;
 use super::slot::{Gene, NONE};
 use super::tuning::Tuning;
 use crate::model::Pieces;
+use crate::search::graph::THRIFT_LEVELS;
+
+/// In a distance, a shift along the whole list counts as much as this many changes of machine.
+const WHOLE_SHIFT: f64 = 8.0;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 struct Listed {
@@ -31,6 +34,10 @@ pub struct LotList {
     pub failures: u8,
     /// For a plan that a rule dispatched, until its lots are moved singly.
     pub tuning: Option<Tuning>,
+    /// How much its tabu search shuns slow machines and setups, as a level below [`THRIFT_LEVELS`].
+    pub thrift: u8,
+    /// In a large plan, where the last window that was searched ended.
+    pub cursor: u32,
 }
 
 impl LotList {
@@ -47,11 +54,6 @@ impl LotList {
     /// The genome of what a decoder holds.
     pub fn decoded(decoder: &Decoder) -> Self {
         Self::of(decoder.lots.iter().map(|lot| lot.gene), decoder)
-    }
-
-    /// The genome of what `rule` has left in a decoder.
-    pub fn dispatched(decoder: &Decoder, rule: Rule) -> Self {
-        Self { tuning: Some(Tuning::of(rule)), ..Self::decoded(decoder) }
     }
 
     pub fn len(&self) -> usize {
@@ -76,23 +78,22 @@ impl LotList {
         }
     }
 
-    /// The share of each task's pieces that is on another machine, plus its shift along the list.
+    /// How far the tasks lie apart along the two lists, plus one for each that is divided otherwise among
+    /// its machines.
     pub fn distance(&self, other: &Self, plant: &Plant) -> f64 {
-        let mut centres = vec![0.0; plant.tasks.len()];
-        let mut shares = Vec::with_capacity(self.len() + other.len());
+        let mut tasks = vec![(0.0, 0u64); plant.tasks.len()];
         for (list, sign) in [(self, 1), (other, -1)] {
             for (place, lot) in list.lots.iter().enumerate() {
-                let share = lot.quantity as f64 / plant.tasks[lot.task as usize].pieces as f64;
-                centres[lot.task as usize] += f64::from(sign) * share * place as f64 / list.len() as f64;
-                shares.push((lot.task, lot.option, Pieces::from(sign) * lot.quantity));
+                let ((centre, machines), pieces) = (&mut tasks[lot.task as usize], sign * lot.quantity);
+                *centre += pieces as f64 * place as f64 / list.len() as f64;
+                let hash = (u64::from(lot.option) + 1).wrapping_mul(0x9E37_79B9_7F4A_7C15).rotate_left(23);
+                *machines = machines.wrapping_add(hash.wrapping_mul(pieces as u64));
             }
         }
-        shares.sort_unstable();
-        let moved = shares.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1)).map(|same| {
-            same.iter().map(|lot| lot.2).sum::<Pieces>().abs() as f64
-                / plant.tasks[same[0].0 as usize].pieces as f64
-        });
-        let distance = moved.sum::<f64>() / 2.0 + 4.0 * centres.iter().map(|shift| shift.abs()).sum::<f64>();
+        let apart = |(&(centre, machines), task): (&(f64, u64), &Task)| {
+            WHOLE_SHIFT * f64::abs(centre) / task.pieces.max(1) as f64 + f64::from(u8::from(machines != 0))
+        };
+        let distance: f64 = tasks.iter().zip(&plant.tasks).map(apart).sum();
         if (&self.lots, &self.tools) == (&other.lots, &other.tools) {
             0.0
         } else {
@@ -103,7 +104,7 @@ impl LotList {
     pub fn validate(&self, plant: &Plant) -> Result<(), BrokenRule> {
         let mut decoder = Decoder::default();
         decoder.begin(plant);
-        let is_sound = self.names_what_exists(plant) && {
+        let is_sound = self.thrift < THRIFT_LEVELS && self.names_what_exists(plant) && {
             let genes = self.genes(plant, &mut decoder);
             lots_add_up(plant, &genes) && genes.iter().all(|gene| list_untimed(plant, gene, &mut decoder))
         };

@@ -4,7 +4,10 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::calendar::{Calendars, NEVER};
-use crate::model::{LotSizes, Model, Operation, Pieces, Ticks};
+use super::changeovers::{Changeovers, Mounting};
+use super::pools::Pools;
+use super::slot::{Gene, NONE};
+use crate::model::{LotSizes, MachineOption, Material, Model, Operation, Order, Pieces, Ticks, Weights};
 use crate::search::bound::least_tails;
 
 /// One operation of one order.
@@ -44,9 +47,14 @@ pub struct Plant {
     pub first_kinds: Vec<u32>,
     /// By order: the orders that wait for it.
     pub followers: Vec<Vec<u32>>,
+    /// By order: one order of those that are joined to it by waiting for each other, the same for all.
+    pub families: Vec<u32>,
+    pub changeovers: Arc<Changeovers>,
+    pub has_setups: bool,
+    pub pools: Pools,
+    /// The mean weight of the orders that have a due date, or 0 if none has.
+    pub order_weight: f64,
     order_starts: Vec<u32>,
-    /// By machine: `((from, to), time)`, sorted.
-    changeovers: Vec<Vec<((u32, u32), Ticks)>>,
     /// By material: `(all that has arrived, when)`.
     supplies: Vec<Vec<(i64, Ticks)>>,
 }
@@ -62,12 +70,18 @@ fn running_totals<T: Copy + std::ops::AddAssign + Default>(items: impl Iterator<
 
 impl Plant {
     pub fn new(model: Arc<Model>) -> Self {
-        let first_kinds = running_totals(model.products.iter().map(|product| product.route.len() as u32));
+        // Here and in `tasks_of` the patterns name every field, so that a new rule cannot be overlooked.
+        #[rustfmt::skip]
+        let Model {
+            products, orders, materials, pins,
+            resources: _, changeovers: _, weights: _, seeks_front: _, lot_sizes: _, ticks_per_unit: _,
+        } = &*model;
+        let first_kinds = running_totals(products.iter().map(|product| product.route.len() as u32));
         let order_starts =
             running_totals((0..model.orders.len()).map(|order| model.route_of(order).len() as u32));
         let mut tasks: Vec<Task> =
             (0..model.orders.len()).flat_map(|o| tasks_of(&model, o, &first_kinds)).collect();
-        let mut pins: Vec<_> = (0..).zip(&model.pins).collect();
+        let mut pins: Vec<_> = (0..).zip(pins).collect();
         pins.sort_by_key(|(_, pin)| pin.start);
         for (index, pin) in pins {
             let task = &mut tasks[(order_starts[pin.order as usize] + pin.step) as usize];
@@ -77,23 +91,33 @@ impl Plant {
             task.is_size_bound = false;
         }
         let mut followers = vec![Vec::new(); model.orders.len()];
-        for (index, order) in (0..).zip(&model.orders) {
+        for (index, order) in (0..).zip(orders) {
             order.after.iter().for_each(|&earlier| followers[earlier as usize].push(index));
         }
-        let mut changeovers = vec![Vec::new(); model.resources.len()];
-        for (&(machine, from, to), &time) in &model.changeovers {
-            changeovers[machine as usize].push(((from, to), time));
-        }
-        changeovers.iter_mut().for_each(|entries| entries.sort_unstable());
-        let supplies = model.materials.iter().map(|material| {
-            let totals = running_totals(material.arrivals.iter().map(|&(_, amount)| amount));
-            totals
-                .into_iter()
-                .zip([0].into_iter().chain(material.arrivals.iter().map(|&(time, _)| time)))
-                .collect()
+        let supplies = materials.iter().map(|Material { arrivals, name: _, steps_per_unit: _ }| {
+            let totals = running_totals(arrivals.iter().map(|&(_, amount)| amount));
+            totals.into_iter().zip([0].into_iter().chain(arrivals.iter().map(|&(time, _)| time))).collect()
         });
-        let (supplies, calendars) = (supplies.collect(), Calendars::new(&model));
-        Self { model, tasks, calendars, first_kinds, followers, order_starts, changeovers, supplies }
+        let options =
+            model.products.iter().flat_map(|product| &product.route).flat_map(|step| &step.machines);
+        let setups = options
+            .map(|&MachineOption { setup, machine: _, unit_time: _ }| setup)
+            .chain(model.changeovers.values().copied());
+        let dated = || model.orders.iter().filter(|order| order.due.is_some());
+        Self {
+            supplies: supplies.collect(),
+            families: families(&model, &followers),
+            calendars: Calendars::new(&model),
+            changeovers: Arc::new(Changeovers::new(&model)),
+            has_setups: setups.max() > Some(0),
+            pools: Pools::new(&model, &tasks),
+            order_weight: dated().map(|order| order.weight).sum::<f64>() / dated().count().max(1) as f64,
+            model,
+            tasks,
+            first_kinds,
+            followers,
+            order_starts,
+        }
     }
 
     #[inline]
@@ -107,9 +131,19 @@ impl Plant {
     }
 
     #[inline]
-    pub fn changeover(&self, machine: u32, from: u32, to: u32) -> Option<Ticks> {
-        let entries = &self.changeovers[machine as usize];
-        entries.binary_search_by_key(&(from, to), |&(pair, _)| pair).ok().map(|place| entries[place].1)
+    pub fn option(&self, gene: &Gene) -> MachineOption {
+        self.operation(&self.tasks[gene.task as usize]).machines[gene.option as usize]
+    }
+
+    #[inline]
+    pub fn mounting(&self, gene: &Gene) -> Mounting {
+        let Task { kind, product, .. } = self.tasks[gene.task as usize];
+        Mounting { machine: self.option(gene).machine, kind, product, kit: gene.kit }
+    }
+
+    /// What a tick costs by which a typical lot ends later. It is never 0.
+    pub fn cost_of_delay(&self, weights: Weights) -> f64 {
+        (weights.makespan + weights.tardiness * self.order_weight + weights.setup).max(1e-9)
     }
 
     /// When `amount` of a material has arrived in all.
@@ -140,27 +174,43 @@ impl Plant {
     }
 }
 
+fn families(model: &Model, followers: &[Vec<u32>]) -> Vec<u32> {
+    let mut families = vec![NONE; followers.len()];
+    for first in 0..followers.len() as u32 {
+        let mut reached = vec![first];
+        while let Some(order) = reached.pop().map(|order| order as usize) {
+            if families[order] == NONE {
+                families[order] = first;
+                reached.extend(model.orders[order].after.iter().chain(&followers[order]));
+            }
+        }
+    }
+    families
+}
+
 fn tasks_of<'a>(model: &'a Model, index: usize, first_kinds: &'a [u32]) -> impl Iterator<Item = Task> + 'a {
     let (order, route) = (&model.orders[index], model.route_of(index));
+    let Order { product, quantity, name: _, release: _, due: _, weight: _, after: _, finished: _ } = *order;
     let tails = least_tails(order, route);
     route.iter().enumerate().map(move |(step, operation)| {
+        let Operation { transfer_lot, max_lots, name: _, machines: _, tool_groups: _, needs: _ } = *operation;
         let pieces = order.pieces_left(step);
         let upstream = step.checked_sub(1).map_or(0, |before| order.pieces_left(before));
         Task {
             order: index as u32,
             step: step as u32,
-            product: order.product,
-            kind: first_kinds[order.product as usize] + step as u32,
+            product,
+            kind: first_kinds[product as usize] + step as u32,
             pieces,
             stock: pieces - upstream,
-            transfer: operation.transfer_lot.unwrap_or(Pieces::MAX).min(pieces.max(1)),
+            transfer: transfer_lot.unwrap_or(Pieces::MAX).min(pieces.max(1)),
             tail: tails[step],
             pins: Vec::new(),
             loose_pieces: pieces,
-            loose_lots: operation.max_lots as usize,
+            loose_lots: max_lots as usize,
             is_entry: upstream == 0,
             is_last: step + 1 == route.len(),
-            is_size_bound: pieces == order.quantity && model.lot_sizes != LotSizes::Variable,
+            is_size_bound: pieces == quantity && model.lot_sizes != LotSizes::Variable,
         }
     })
 }

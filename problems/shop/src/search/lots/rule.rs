@@ -1,11 +1,10 @@
-//! Dispatching rules: how many lots to make, and how long each stands back from a machine that it could take.
+//! Dispatching rules: how many lots to make, and which of the lots that wait a machine takes next.
 
 use gyre_shared::Random;
 use serde::{Deserialize, Serialize};
 
 use super::calendar::NEVER;
 use super::plant::{Plant, Task};
-use super::slot::Slot;
 use crate::model::{LotSizes, Ticks};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -19,26 +18,36 @@ pub enum Splitting {
 
 pub const SPLITTINGS: [Splitting; 3] = [Splitting::Parallel, Splitting::Full, Splitting::None];
 
-/// Any numbers give a valid plan.
+/// A machine takes the lot with the lowest score, which is a weighted sum of terms. Times count in typical
+/// lots. Any numbers give a valid plan.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Rule {
     pub splitting: Splitting,
     /// The least work of a lot that is split off, in setups.
     pub worth: f64,
-    /// The multiple of an order's remaining work that is taken from its due date to give a latest start.
-    pub foresight: f64,
-    /// A lot stands back by this share of its latest start,
-    pub favour: f64,
-    /// by this share of the time that is left until then,
-    pub patience: f64,
-    /// by this many typical lots for each doubling of its order's remaining work over its weight,
-    pub triage: f64,
-    /// by this share of its own work,
-    pub haste: f64,
-    /// and by this multiple of its setup.
-    pub batching: f64,
     /// What a tick of work or setup counts for against a tick of the lot's end, in choosing its machine.
     pub thrift: f64,
+    /// The multiple of an order's remaining work that is taken from its due date to give a latest start.
+    pub foresight: f64,
+    /// The weights of the terms. The latest start:
+    pub date: f64,
+    /// The time until then, and that time for each tick of the order's remaining work:
+    pub slack: f64,
+    pub relative_slack: f64,
+    /// Halvings of the order's weight, and doublings of its remaining work:
+    pub weight: f64,
+    pub work_left: f64,
+    /// The lot's work, doublings of it, and the work of the order's next operation:
+    pub work: f64,
+    pub doublings_of_work: f64,
+    pub next_work: f64,
+    /// The share of a full queue that waits at the next machine, and the work that makes half of one:
+    pub next_queue: f64,
+    pub half_queue: f64,
+    /// The lot's setup, the time until it can start, and the time at which it arrived:
+    pub setup: f64,
+    pub delay: f64,
+    pub arrival: f64,
 }
 
 impl Rule {
@@ -46,18 +55,26 @@ impl Rule {
     pub const NEUTRAL: Self = Self {
         splitting: Splitting::Full,
         worth: 3.0,
-        foresight: 0.0,
-        favour: 0.0,
-        patience: 0.0,
-        triage: 0.0,
-        haste: 0.0,
-        batching: 0.0,
         thrift: 0.0,
+        foresight: 0.0,
+        date: 0.0,
+        slack: 0.0,
+        relative_slack: 0.0,
+        weight: 0.0,
+        work_left: 0.0,
+        work: 0.0,
+        doublings_of_work: 0.0,
+        next_work: 0.0,
+        next_queue: 0.0,
+        half_queue: 2.0,
+        setup: 0.0,
+        delay: 1.0,
+        arrival: 1.0,
     };
 
-    /// By latest start alone.
-    pub const fn by_date(splitting: Splitting, favour: f64, foresight: f64) -> Self {
-        Self { splitting, favour, foresight, ..Self::NEUTRAL }
+    /// By latest start, which without due dates is by most work left.
+    pub const fn by_date(splitting: Splitting, date: f64, foresight: f64) -> Self {
+        Self { splitting, date, foresight, setup: 1.0, arrival: 0.0, ..Self::NEUTRAL }
     }
 
     /// For a full plant, where not every order can be on time and no machine should idle.
@@ -65,13 +82,21 @@ impl Rule {
         Self {
             splitting,
             worth: 8.0,
-            foresight: 3.0,
-            favour: 0.003,
-            patience: 0.05,
-            triage: 0.2,
-            haste: 0.05,
-            batching: 0.7,
             thrift: 0.7,
+            foresight: 2.0,
+            date: 0.001,
+            slack: 0.06,
+            relative_slack: 0.2,
+            weight: 1.4,
+            work_left: 0.3,
+            work: 0.3,
+            doublings_of_work: 0.6,
+            next_work: 0.3,
+            next_queue: 1.7,
+            half_queue: 2.0,
+            setup: 4.0,
+            delay: 10.0,
+            arrival: 0.0,
         }
     }
 
@@ -83,17 +108,25 @@ impl Rule {
         // Each with its least value above 0, and its greatest.
         let mut dials = [
             (&mut self.worth, 0.5, 100.0),
-            (&mut self.foresight, 0.05, 30.0),
-            (&mut self.favour, 0.001, 10.0),
-            (&mut self.patience, 0.005, 1.0),
-            (&mut self.triage, 0.05, 30.0),
-            (&mut self.haste, 0.02, 3.0),
-            (&mut self.batching, 0.1, 100.0),
             (&mut self.thrift, 0.1, 30.0),
+            (&mut self.foresight, 0.05, 30.0),
+            (&mut self.date, 0.001, 30.0),
+            (&mut self.slack, 0.003, 10.0),
+            (&mut self.relative_slack, 0.05, 100.0),
+            (&mut self.weight, 0.05, 30.0),
+            (&mut self.work_left, 0.05, 30.0),
+            (&mut self.work, 0.03, 30.0),
+            (&mut self.doublings_of_work, 0.03, 30.0),
+            (&mut self.next_work, 0.03, 30.0),
+            (&mut self.next_queue, 0.1, 100.0),
+            (&mut self.half_queue, 0.2, 300.0),
+            (&mut self.setup, 0.1, 300.0),
+            (&mut self.delay, 0.2, 300.0),
+            (&mut self.arrival, 0.002, 10.0),
         ];
         random.shuffle(&mut dials);
-        for (value, least, most) in dials.into_iter().take(random.between(1, 3)) {
-            let factor = 1.0 + 0.8 * random.exponential();
+        for (value, least, most) in dials.into_iter().take(random.between(1, 4)) {
+            let factor = 1.0 + 0.5 * random.exponential();
             let turned = if random.chance(0.5) { value.max(least) * factor } else { *value / factor };
             *value = if turned < least { 0.0 } else { turned.min(most) };
         }
@@ -102,6 +135,10 @@ impl Rule {
 
     /// The number of lots to make of a task beside its pins.
     pub fn lot_count(&self, plant: &Plant, task: &Task) -> usize {
+        let most = plant.most_lots(task);
+        if most <= 1 {
+            return most;
+        }
         let worthwhile = |task: &Task| {
             let setup = plant.operation(task).machines.iter().map(|option| option.setup).min().unwrap_or(0);
             let least = (self.worth * setup as f64) as Ticks;
@@ -115,60 +152,60 @@ impl Rule {
         let is_tied = plant.model.lot_sizes == LotSizes::Consistent && task.is_size_bound;
         let count =
             if is_tied { plant.tasks[plant.tasks_of(task.order)].iter().map(wanted).min() } else { None };
-        count.unwrap_or_else(|| wanted(task)).max(1).min(plant.most_lots(task))
+        count.unwrap_or_else(|| wanted(task)).clamp(1, most)
     }
 }
 
 /// A rule applied to a plant.
 pub struct Urgency {
     pub rule: Rule,
-    /// By task: its latest start, and the part of its standing back that does not change with time.
-    tasks: Vec<(f64, f64)>,
+    /// The mean work of a task, and at least 1.
+    pub typical: f64,
+    pub tasks: Vec<Standing>,
+}
+
+/// What a task's score owes to the task alone.
+#[derive(Clone, Copy, Debug)]
+pub struct Standing {
+    pub fixed: f64,
+    pub latest_start: f64,
+    /// For each tick until then.
+    pub per_slack: f64,
 }
 
 /// Close to the logarithm to base 2, and the same on every machine.
-fn doublings(value: f64) -> f64 {
+pub fn doublings(value: f64) -> f64 {
     value.max(1e-9).to_bits() as f64 / (1u64 << 52) as f64 - 1023.0
 }
 
 impl Urgency {
-    /// `noise` is the share of each order's date that is random, from 0 to 1.
-    pub fn new(plant: &Plant, rule: Rule, noise: f64, random: &mut Random) -> Self {
-        let model = &plant.model;
+    /// `biases` are added to the scores of the first orders, as far as there are any.
+    pub fn new(plant: &Plant, rule: Rule, biases: &[f32]) -> Self {
+        let (model, counts_lateness) = (&plant.model, plant.model.weights.tardiness > 0.0);
+        let works: Vec<f64> = plant.tasks.iter().map(|task| plant.least_work(task) as f64).collect();
+        let typical = (works.iter().sum::<f64>() / works.len() as f64).max(1.0);
         let mut work_left = vec![0.0; plant.tasks.len()];
         for (index, task) in plant.tasks.iter().enumerate().rev() {
             let later = if task.is_last { 0.0 } else { work_left[index + 1] };
-            work_left[index] = later + plant.least_work(task) as f64 / plant.width(task) as f64;
+            work_left[index] = later + works[index] / plant.width(task).min(task.loose_lots.max(1)) as f64;
         }
-        let mut stakes = stakes(plant, |order| rule.foresight * work_left[plant.tasks_of(order).start]);
-        let least = stakes.iter().map(|stake| stake.due).fold(f64::INFINITY, f64::min);
-        let longest = work_left.iter().copied().fold(0.0, f64::max);
-        let spread = stakes.iter().fold(longest, |spread, stake| spread.max(stake.due - least));
-        for stake in &mut stakes {
-            stake.due += noise * (least + spread * random.unit() - stake.due);
-        }
-        let all_work: f64 = plant.tasks.iter().map(|task| plant.least_work(task) as f64).sum();
-        let typical = all_work / plant.tasks.len() as f64;
-        let triage = if model.weights.tardiness > 0.0 { rule.triage * typical } else { 0.0 };
-        let of_task = |(task, left): (&Task, f64)| {
-            let Stake { due, weight } = stakes[task.order as usize];
-            let latest = due - rule.foresight * left;
-            let burden = doublings((1.0 + left / typical.max(1.0)) / weight.max(1e-9));
-            (latest, rule.favour * (latest - least) + triage * burden)
+        let stakes = stakes(plant, |order| rule.foresight * work_left[plant.tasks_of(order).start]);
+        let heaviest = model.orders.iter().map(|order| order.weight).fold(1e-9, f64::max);
+        let standing = |(index, task): (usize, &Task)| {
+            let (Stake { due, weight }, left) = (stakes[task.order as usize], work_left[index]);
+            let latest_start = due - rule.foresight * left;
+            let next_work = if task.is_last { 0.0 } else { works[index + 1] };
+            let burden =
+                rule.work_left * doublings(1.0 + left / typical) - rule.weight * doublings(weight / heaviest);
+            let bias = biases.get(task.order as usize).copied().unwrap_or(0.0);
+            let times = rule.date * latest_start + rule.next_work * next_work;
+            Standing {
+                fixed: times / typical + f64::from(bias) + if counts_lateness { burden } else { 0.0 },
+                latest_start,
+                per_slack: rule.slack / typical + rule.relative_slack / (left + typical),
+            }
         };
-        Self { rule, tasks: plant.tasks.iter().zip(work_left).map(of_task).collect() }
-    }
-
-    /// The earliest turn of a task's lot that cannot start before `start`.
-    pub fn least_turn(&self, task: usize, start: Ticks) -> Ticks {
-        let (latest, fixed) = self.tasks[task];
-        delayed(start, fixed + self.rule.patience * (latest - start as f64).max(0.0))
-    }
-
-    /// Of all lots that could be listed next, that with the earliest turn is.
-    pub fn turn(&self, lot: &Slot) -> Ticks {
-        let own = self.rule.haste * lot.work() as f64 + self.rule.batching * lot.setup as f64;
-        delayed(self.least_turn(lot.gene.task as usize, lot.start), own)
+        Self { rule, typical, tasks: plant.tasks.iter().enumerate().map(standing).collect() }
     }
 }
 

@@ -63,6 +63,8 @@ pub struct Slot {
     pub work_before: Ticks,
     pub start: Ticks,
     pub end: Ticks,
+    /// For a pin: the working time by which the lots before it would keep it from starting.
+    pub late: Ticks,
 }
 
 impl From<Gene> for Slot {
@@ -81,11 +83,16 @@ impl From<Gene> for Slot {
             work_before: 0,
             start: 0,
             end: 0,
+            late: 0,
         }
     }
 }
 
 impl Slot {
+    pub fn has_sibling(&self) -> bool {
+        self.sibling != NONE
+    }
+
     #[inline]
     pub fn work(&self) -> Ticks {
         self.gene.quantity * self.unit_time

@@ -2,11 +2,11 @@
 
 use gyre_shared::Random;
 
-use super::decoder::Decoder;
 use super::edit::{Edit, Key, Repair, key_of};
-use super::plant::{Plant, Task};
-use super::slot::{NONE, Slot};
 use crate::model::{LotSizes, Pieces};
+use crate::search::lots::decoder::Decoder;
+use crate::search::lots::plant::{Plant, Task};
+use crate::search::lots::slot::{NONE, Slot};
 
 /// How often a move also has machines and tools chosen anew for a stretch of the list.
 const REOPEN_STRETCH: f64 = 0.06;
@@ -35,7 +35,8 @@ fn any_scale(random: &mut Random, most: usize) -> usize {
 impl Proposal<'_> {
     /// Makes a random move, and returns how to repair the flow; `None` if the move drawn does not apply.
     pub fn any(&mut self) -> Option<Repair> {
-        let repair = match self.random.below(100) {
+        let can_resize = !self.edit.has_fixed_sizes && self.plant.most_lots(self.task()) > 1;
+        let repair = match self.random.below(if can_resize { 100 } else { 57 }) {
             0..30 => self.hop(),
             30..39 => self.shift(false),
             39..43 => self.shift(true),
@@ -65,7 +66,11 @@ impl Proposal<'_> {
     }
 
     fn moved_key(&self, key: Key, by: isize) -> Key {
-        (key as isize + 2 * by + by.signum()).clamp(0, 2 * self.list.len() as isize) as Key
+        let first = 2 * self.edit.first as isize;
+        if (key as isize) < first {
+            return key;
+        }
+        (key as isize + 2 * by + by.signum()).clamp(first, 2 * self.list.len() as isize) as Key
     }
 
     /// How far along the list the next few lots on the lot's machine or one of its tools lie.
@@ -78,7 +83,8 @@ impl Proposal<'_> {
                 || (other.gene.kit != 0 && kits.tools(other.gene.kit).contains(&resource))
         };
         let skipped = (self.random.bits().trailing_zeros() as usize).min(6);
-        let (before, after) = (self.list[..self.place].iter().rev(), self.list[self.place + 1..].iter());
+        let (before, after) =
+            (self.list[self.edit.first..self.place].iter().rev(), self.list[self.place + 1..].iter());
         match self.random.chance(0.5) {
             true => (1..)
                 .zip(before)
@@ -111,10 +117,14 @@ impl Proposal<'_> {
     fn shift(&mut self, is_whole: bool) -> Option<Repair> {
         let by = match self.random.chance(0.5) {
             true => self.offset_of_neighbour()?,
-            false => any_scale(self.random, self.list.len() / 2) as isize * *self.random.pick(&[-1, 1]),
+            false => {
+                any_scale(self.random, (self.list.len() - self.edit.first) / 2) as isize
+                    * *self.random.pick(&[-1, 1])
+            }
         };
         let rank = self.index - self.edit.of_task(self.lot().gene.task as usize).start;
         let (is_single, reopens) = (self.random.chance(0.7), self.random.chance(REOPEN_OWN));
+        let first = self.edit.first;
         for task in if is_whole { self.edit.tasks.clone() } else { self.some_steps() } {
             let lots = self.edit.of_task(task);
             let like = (lots.start + rank).min(lots.end.saturating_sub(1));
@@ -122,7 +132,7 @@ impl Proposal<'_> {
                 let key = self.moved_key(self.edit.entries[index].key, by);
                 let entry = &mut self.edit.entries[index];
                 entry.key = key;
-                if reopens && entry.gene.is_loose() {
+                if reopens && entry.gene.is_loose() && key as usize >= 2 * first {
                     entry.gene.option = NONE;
                 }
             }
@@ -158,7 +168,8 @@ impl Proposal<'_> {
             return None;
         }
         self.edit.entries[self.index].gene = gene;
-        let nearby = self.place.saturating_sub(200)..self.list.len().min(self.place + 200);
+        let nearby =
+            self.place.saturating_sub(200).max(self.edit.first)..self.list.len().min(self.place + 200);
         let rivals = nearby.filter(|&other| self.list[other].machine == machine && other != self.place);
         let (start, end) = (self.lot().start, self.lot().end);
         let rival = rivals
@@ -207,7 +218,7 @@ impl Proposal<'_> {
             lots.start + (self.index - lots.start + 1 + self.random.below(lots.len() - 1)) % lots.len();
         let (from, to) = if self.random.chance(0.6) { (self.index, other) } else { (other, self.index) };
         let [giver, taker] = [from, to].map(|index| self.list[self.edit.entries[index].origin as usize]);
-        if from == to || !giver.gene.is_loose() || !taker.gene.is_loose() {
+        if from == to || self.edit.has_fixed_sizes || !giver.gene.is_loose() || !taker.gene.is_loose() {
             return None;
         }
         let size = giver.gene.quantity;
@@ -246,7 +257,8 @@ impl Proposal<'_> {
         let rank = self.index - self.edit.of_task(self.lot().gene.task as usize).start;
         for task in self.steps_to_resize() {
             let own = &self.plant.tasks[task];
-            let has_room = self.edit.of_task(task).len() < own.loose_lots + own.pins.len();
+            let lots = self.edit.of_task(task).len() + usize::from(self.edit.later_lots[task]);
+            let has_room = lots < own.loose_lots + own.pins.len();
             let index = self.counterpart(task, rank, size, None);
             if let Some(index) =
                 index.filter(|&index| has_room && self.edit.entries[index].gene.quantity > pieces)

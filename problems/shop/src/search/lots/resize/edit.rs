@@ -2,10 +2,10 @@
 
 use std::ops::Range;
 
-use super::plant::Plant;
-use super::sizes::{equal_sizes, sizes_are_allowed};
-use super::slot::{Gene, NONE, Slot};
 use crate::model::{LotSizes, Pieces};
+use crate::search::lots::plant::Plant;
+use crate::search::lots::sizes::{equal_sizes, sizes_are_allowed};
+use crate::search::lots::slot::{Gene, NONE, Slot};
 
 /// A place in the list, doubled: `2p + 1` is the lot at `p`, and `2p` the gap before it.
 pub type Key = u32;
@@ -38,6 +38,12 @@ pub enum Repair {
 
 #[derive(Default)]
 pub struct Edit {
+    /// The place before which no lot may change.
+    pub first: usize,
+    /// By task: its lots after the window, which are not among the entries.
+    pub later_lots: Vec<u8>,
+    /// Whether the rule on sizes ties the order's lots to some after the window.
+    pub has_fixed_sizes: bool,
     pub tasks: Range<usize>,
     /// By task and key until [`Self::finish`], and then by key.
     pub entries: Vec<Entry>,
@@ -48,12 +54,22 @@ pub struct Edit {
 }
 
 impl Edit {
+    /// Prepares for edits in a window of a complete list.
+    pub fn open(&mut self, plant: &Plant, list: &[Slot], window: Range<usize>) {
+        self.first = window.start;
+        self.later_lots.clear();
+        self.later_lots.resize(plant.tasks.len(), 0);
+        list[window.end..].iter().for_each(|lot| self.later_lots[lot.gene.task as usize] += 1);
+    }
+
     /// Takes out the order of the lot at `place`, and returns that lot's index among the entries.
     pub fn begin(&mut self, plant: &Plant, list: &[Slot], latest: &[u32], place: usize) -> usize {
         self.tasks = plant.tasks_of(plant.tasks[list[place].gene.task as usize].order);
         self.entries.clear();
         self.removed.clear();
         self.reopened = 0..0;
+        self.has_fixed_sizes = plant.model.lot_sizes != LotSizes::Variable
+            && self.later_lots[self.tasks.clone()].iter().any(|&lots| lots > 0);
         for task in self.tasks.clone().rev() {
             let mut origin = latest[task];
             while let Some(lot) = list.get(origin as usize) {
@@ -93,7 +109,7 @@ impl Edit {
     /// the list that changes, or `None` if the edit is not allowed or changes nothing.
     pub fn finish(&mut self, plant: &Plant, list: &[Slot], repair: Repair) -> Option<usize> {
         self.entries.sort_by_key(|entry| (entry.gene.task, entry.key));
-        if !sizes_are_allowed(plant, &self.entries, |entry| &entry.gene) {
+        if !self.has_fixed_sizes && !sizes_are_allowed(plant, &self.entries, |entry| &entry.gene) {
             if plant.model.lot_sizes != LotSizes::Equal {
                 return None;
             }
@@ -107,7 +123,11 @@ impl Edit {
         self.entries.sort_by_key(|entry| entry.key);
         let changed = self.entries.iter().filter(|entry| !entry.is_unchanged(list));
         let places = changed.map(|entry| entry.origin.min(entry.key / 2)).chain(self.removed.iter().copied());
-        places.map(|place| place as usize).chain(self.reopened.clone().take(1)).min()
+        places
+            .map(|place| place as usize)
+            .chain(self.reopened.clone().take(1))
+            .min()
+            .filter(|&from| from >= self.first)
     }
 
     fn even_out(&mut self, plant: &Plant) {

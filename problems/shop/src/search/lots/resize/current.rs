@@ -1,51 +1,25 @@
 //! The plan that a local search stands on, and the incremental evaluation of an edit to it.
 
-use super::decoder::{Decoder, Measures};
+use std::ops::Range;
+
 use super::edit::{Edit, key_of};
-use super::plant::Plant;
-use super::slot::{Gene, NONE, Slot};
-use crate::model::{Ticks, Weights};
-
-/// A tick by which a pin is late costs as much as this many ticks of every measure.
-const VIOLATION_COST: f64 = 1e6;
-
-/// What the search minimises: the objective, and a little more that gives its plateaus a slope.
-#[derive(Clone, Copy, Debug)]
-pub struct Energy {
-    pub weights: Weights,
-    /// For each tick of each order's end.
-    pub per_completion: f64,
-    /// For each tick of work or setup.
-    pub per_work: f64,
-}
-
-impl Energy {
-    /// The objective alone.
-    pub fn plain(weights: Weights) -> Self {
-        Self { weights, per_completion: 0.0, per_work: 0.0 }
-    }
-
-    #[inline]
-    pub fn of_measures(&self, measures: &Measures) -> f64 {
-        let Weights { makespan, tardiness, setup } = self.weights;
-        measures.weighted(self.weights)
-            + VIOLATION_COST * (makespan + tardiness + setup + 1e-6) * measures.violation
-    }
-
-    pub fn of(&self, decoder: &Decoder) -> f64 {
-        let work: Ticks = decoder.uses.iter().map(|last| last.load).sum::<Ticks>() + decoder.measures.setup;
-        self.of_measures(&decoder.measures)
-            + self.per_completion * decoder.measures.completion
-            + self.per_work * work as f64
-    }
-}
+use crate::model::Ticks;
+use crate::search::lots::decoder::Decoder;
+use crate::search::lots::energy::{Energy, Measures};
+use crate::search::lots::plant::Plant;
+use crate::search::lots::slot::{Gene, NONE, Slot};
+use crate::search::lots::sorting::by_start;
 
 #[derive(Default)]
 pub struct Current {
+    /// The list up to the end of the window, which begins at `first`.
     pub lots: Vec<Slot>,
+    pub first: usize,
     pub measures: Measures,
     /// By task: the place of its last lot.
     pub latest: Vec<u32>,
+    /// By resource: the end of its last lot.
+    pub ends: Vec<Ticks>,
     /// By machine: the working time of its lots.
     loads: Vec<Ticks>,
     trial_loads: Vec<Ticks>,
@@ -54,15 +28,47 @@ pub struct Current {
 }
 
 impl Current {
-    /// Stands on the complete plan in the decoder, which agreed with the last one before place `from`.
+    /// Stands on a window of the decoder's plan, and leaves the decoder at the window's end.
+    pub fn open(&mut self, plant: &Plant, decoder: &mut Decoder, window: Range<usize>) {
+        self.lots.clear();
+        self.lots.extend_from_slice(&decoder.lots[..window.end]);
+        self.first = window.start;
+        let genes: Vec<Gene> = self.window().iter().map(|lot| lot.gene).collect();
+        decoder.open_window(plant, window.start, genes.iter().map(|gene| gene.task));
+        self.latest.clear();
+        self.latest.extend(decoder.progress.iter().map(|progress| progress.latest));
+        self.shared = window.start;
+        self.replace(plant, genes.into_iter(), decoder);
+    }
+
+    pub fn window(&self) -> &[Slot] {
+        &self.lots[self.first..]
+    }
+
+    /// Stands on other lots of the window's tasks.
+    pub fn replace(&mut self, plant: &Plant, genes: impl Iterator<Item = Gene>, decoder: &mut Decoder) {
+        decoder.rewind_in_window(plant, self.first);
+        genes.for_each(|gene| decoder.append(plant, &gene.into()));
+        self.accept(decoder, self.first);
+    }
+
+    /// Lists the window's lots by start as far as that changes no time.
+    pub fn sort_by_time(&mut self, plant: &Plant, decoder: &mut Decoder) {
+        self.replace(plant, by_start(plant, decoder, self.window()).into_iter(), decoder);
+    }
+
+    /// Stands on the window in the decoder, which agreed with the last one before place `from`.
     pub fn accept(&mut self, decoder: &mut Decoder, from: usize) {
         std::mem::swap(&mut self.lots, &mut decoder.lots);
         self.shared = from;
         self.measures = decoder.measures;
-        self.latest.clear();
-        self.latest.extend(decoder.progress.iter().map(|progress| progress.latest));
+        for task in self.lots[self.first..].iter().map(|lot| lot.gene.task as usize) {
+            self.latest[task] = decoder.progress[task].latest;
+        }
         self.loads.clear();
         self.loads.extend(decoder.uses.iter().map(|last| last.load));
+        self.ends.clear();
+        self.ends.extend(decoder.uses.iter().map(|last| last.end));
     }
 
     /// Decodes the edited list from place `from` on. Gives up, and returns `false`, if the list is
@@ -77,7 +83,7 @@ impl Current {
     ) -> bool {
         decoder.lots.truncate(self.shared.min(from));
         decoder.lots.extend_from_slice(&self.lots[decoder.lots.len()..from]);
-        decoder.rewind(plant, from);
+        decoder.rewind_in_window(plant, from);
         self.shared = from;
         self.note_changes(edit, decoder);
         let reopened = |place: usize, lot: &Slot| match edit.reopened.contains(&place) && lot.gene.is_loose()
@@ -94,7 +100,7 @@ impl Current {
             let work_left = self.trial_loads[lot.machine as usize] - decoder.uses[lot.machine as usize].load;
             let after = if lot.holds { work_left } else { 0 }.max(plant.tasks[lot.gene.task as usize].tail);
             let makespan = decoder.measures.makespan.max(lot.end + after);
-            energy.of_measures(&Measures { makespan, ..decoder.measures }) <= limit
+            energy.penalised(&Measures { makespan, ..decoder.measures }) <= limit
         };
         let mut entries = edit.entries.iter().skip_while(|entry| (entry.key / 2) < from as u32).peekable();
         for place in from..=self.lots.len() {
@@ -126,34 +132,5 @@ impl Current {
             let Some(old) = self.lots.get(place) else { break };
             self.trial_loads[old.machine as usize] -= old.work();
         }
-    }
-
-    /// Lists the lots by start as far as that changes no time, so that near in the list is near in time.
-    pub fn sort_by_time(&mut self, plant: &Plant, decoder: &mut Decoder) {
-        let model = &plant.model;
-        let (mut by_resource, mut by_task) = (vec![0; model.resources.len()], vec![0; plant.tasks.len() + 1]);
-        let mut by_material = vec![0; model.materials.len()];
-        let mut keyed: Vec<(Ticks, Gene)> = Vec::with_capacity(self.lots.len());
-        for lot in &self.lots {
-            let (index, task) = (lot.gene.task as usize, &plant.tasks[lot.gene.task as usize]);
-            let held =
-                || decoder.kits.tools(lot.gene.kit).iter().chain([&lot.machine]).map(|&held| held as usize);
-            let materials = || plant.operation(task).needs.iter().map(|need| need.material as usize);
-            let around = index - usize::from(task.step > 0)..=index + usize::from(!task.is_last);
-            let earlier =
-                model.orders[task.order as usize].after.iter().map(|&order| plant.tasks_of(order).end - 1);
-            let key = (around.chain(earlier.filter(|_| task.is_entry)).map(|task| by_task[task]))
-                .chain(held().map(|resource| by_resource[resource]))
-                .chain(materials().map(|material| by_material[material]))
-                .fold(lot.start, Ticks::max);
-            by_task[index] = key;
-            held().for_each(|resource| by_resource[resource] = key);
-            materials().for_each(|material| by_material[material] = key);
-            keyed.push((key, lot.gene));
-        }
-        keyed.sort_by_key(|&(key, _)| key);
-        decoder.rewind(plant, 0);
-        keyed.into_iter().for_each(|(_, gene)| decoder.append(plant, &gene.into()));
-        self.accept(decoder, 0);
     }
 }
