@@ -117,7 +117,7 @@ fn listed(
         bench.rearrange(plant, 0..count, |network: &mut Network| {
             network.fill_gaps();
             for _ in 0..if justifies { JUSTIFICATIONS } else { 0 } {
-                network.justify();
+                network.justify(&[]);
             }
         });
     }

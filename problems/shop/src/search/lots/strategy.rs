@@ -151,7 +151,7 @@ impl Strategy {
         // Where swaps do, recombining orders gains most. Other shops need longer annealing, and pins longest.
         let moves = 10.0
             + 100.0 * (1.0 - shape.fit_of_swaps())
-            + 400.0 * shape.pooled
+            + 900.0 * shape.pooled
             + 3000.0 * shape.hold_of_pins();
         let by_tabu = 20.0 * self.step_cost(Method::Tabu(Default::default()), shape.lots);
         let by_annealing = moves * self.step_cost(Method::Reorder, shape.lots);

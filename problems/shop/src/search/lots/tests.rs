@@ -153,7 +153,7 @@ fn every_search_on_any_window_leaves_a_sound_plan_that_is_no_worse_and_each_ofte
             assert_sound(seed, &shop, LotList::decoded(&bench.decoder));
         }
         if let Some(window) = any_window(&bench.decoder, random) {
-            bench.rearrange(plant, window, Network::justify);
+            bench.rearrange(plant, window, |network| network.justify(&[]));
             assert_sound(seed, &shop, LotList::decoded(&bench.decoder));
         }
     }

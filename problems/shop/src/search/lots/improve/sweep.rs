@@ -1,10 +1,11 @@
 //! A large plan: a window slides along it again and again, at a temperature that falls over the run.
 
 use super::Improvement;
+use crate::model::Ticks;
 use crate::search::graph::{THRIFT_LEVELS, thrift_at};
 use crate::search::lots::course::Course;
 use crate::search::lots::energy::Energy;
-use crate::search::lots::network::Network;
+use crate::search::lots::network::{Network, Snapshot};
 use crate::search::lots::sorting::sort_by_start;
 use crate::search::lots::tabu::Temperament;
 use crate::search::lots::window::Method;
@@ -13,6 +14,10 @@ use crate::search::lots::window::Method;
 const LEAST_RETURN: u64 = 3;
 /// A window on the list takes longer than one on a network, so it is drawn this much less often.
 const RESIZE_ODDS: f64 = 0.4;
+/// After each sweep, up to this many justifications are tried in which two orders are shifted by a mean of
+/// this many lots.
+const TRIALS: f64 = 6.0;
+const SHIFT: f64 = 2.0;
 
 impl Improvement<'_> {
     /// `cursor` is where the last window ended.
@@ -65,8 +70,30 @@ impl Improvement<'_> {
         let (before, old) = (self.bench.decoder.measures.merit(self.weights), self.bench.decoder.genes());
         let size = Network::capacity(self.plant).min(self.lots());
         let first = self.random.between(0, self.lots() - size);
-        self.bench.rearrange(self.plant, first..first + size, Network::justify);
-        self.budget.spend(2 * self.strategy.evaluations_to_open(size, self.lots()));
+        let shares = self.strategy.shares(self.plant, self.weights);
+        let trials = (TRIALS * shares.interchange).round() as u64;
+        let (weights, random) = (self.weights, &mut *self.random);
+        self.bench.rearrange(self.plant, first..first + size, |network| {
+            let (mut best, mut snapshot, mut shifts) =
+                (network.measures().merit(weights), Snapshot::default(), Vec::new());
+            network.save(&mut snapshot);
+            for _ in 0..=trials {
+                network.justify(&shifts);
+                let merit = network.measures().merit(weights);
+                if merit <= best {
+                    best = merit;
+                    network.save(&mut snapshot);
+                } else {
+                    network.restore(&snapshot);
+                }
+                let shift = |_| {
+                    let by = SHIFT * network.mean_length() * (random.exponential() - random.exponential());
+                    (random.pick(&network.finishes).lot, by as Ticks)
+                };
+                shifts = (0..network.finishes.len().min(2)).map(shift).collect();
+            }
+        });
+        self.budget.spend((2 + trials) * self.strategy.evaluations_to_open(size, self.lots()));
         if self.bench.decoder.measures.merit(self.weights) > before {
             self.bench.decoder.replace_from(self.plant, 0, old);
         }

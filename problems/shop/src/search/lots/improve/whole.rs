@@ -10,7 +10,7 @@ use crate::search::lots::window::Method;
 
 /// The first and last temperature on a network, in typical costs, and how much hotter pools begin.
 const HEAT: (f64, f64) = (1.0, 0.15);
-const POOLED_HEAT: (f64, f64) = (2.5, 1.0);
+const POOLED_HEAT: (f64, f64) = (3.0, 1.0);
 /// A plan with split lots is carried on and not bred, so its network is only warmed.
 const STREAMING_HEAT: f64 = 0.1;
 /// The first temperature on the list, for each move that it has for each lot.

@@ -153,13 +153,14 @@ impl<'a, const GOALS: usize> Pass<'a, GOALS> {
     #[inline(always)]
     fn loss(&self, values: &[Time; GOALS]) -> i64 {
         let mut loss = 0;
-        for block in (0..GOALS).step_by(32) {
-            let mut sum = 0;
-            for goal in block..GOALS.min(block + 32) {
-                sum +=
-                    i32::from(values[goal].saturating_sub(self.values[goal])) * i32::from(self.weights[goal]);
-            }
-            loss += i64::from(sum);
+        for ((values, present), weights) in
+            values.chunks(32).zip(self.values.chunks(32)).zip(self.weights.chunks(32))
+        {
+            let changes =
+                values.iter().zip(present).map(|(value, &present)| i32::from(value.saturating_sub(present)));
+            loss += i64::from(
+                changes.zip(weights).map(|(change, &weight)| change * i32::from(weight)).sum::<i32>(),
+            );
         }
         loss
     }

@@ -34,8 +34,9 @@ impl Network {
     }
 
     /// Moves all lots as late as the makespan and their due dates allow, the last first, and then forward again. It closes
-    /// gaps that no single move does (Valls, Ballestín and Quintanilla 2005).
-    pub fn justify(&mut self) {
+    /// gaps that no single move does (Valls, Ballestín and Quintanilla 2005). `shifts` are added to the
+    /// deadlines of some lots.
+    pub fn justify(&mut self, shifts: &[(Node, Ticks)]) {
         let makespan = self.order.iter().map(|&lot| self.ends[lot]).max().unwrap_or(0);
         let mut keys = vec![0; self.len()];
         for &lot in &self.order {
@@ -61,6 +62,7 @@ impl Network {
                 false => {}
             }
         }
+        shifts.iter().for_each(|&(lot, by)| deadlines[usize::from(lot)] += by);
         for &lot in self.order.iter().rev() {
             let vertex = &self.vertices[lot];
             let consumers = || self.outgoing(lot).map(|arc| (starts[usize::from(arc.to)], arc.lag));

@@ -18,11 +18,11 @@ const MOVES_A_WEIGHING: u64 = 32;
 /// Moves between two sortings of the order, for each lot.
 const MOVES_A_SORTING: u64 = 4;
 /// With pools, the order decides who gets a tool, so it is sorted after this many moves.
-const MOVES_A_POOL_SORTING: u64 = 16;
+const MOVES_A_POOL_SORTING: u64 = 48;
 /// Without and with pins: the share of moves on any lot, which make room where it may be needed later.
 const AT_LARGE: (f64, f64) = (0.03, 0.3);
 /// What the mean end of the pools' tools counts beside the makespan.
-const POOL_SLOPE: f64 = 0.5;
+const POOL_SLOPE: f64 = 0.4;
 /// By how much a pin's penalty grows at each weighing if it is late, and shrinks if it is not.
 const PENALTY_RATES: (f64, f64) = (0.03, 0.003);
 

@@ -5,7 +5,9 @@ use gyre_shared::Random;
 use crate::search::lots::network::{Lanes, Link, MACHINE, Network, Node, Target};
 
 /// The most lots that move together.
-const LONGEST_RUN: usize = 6;
+const LONGEST_RUN: usize = 32;
+/// Where there are setups: the share of runs that are all the lots that share one.
+const FAMILIES: f64 = 0.2;
 
 /// Lots that follow each other on a machine, each with its mode on the machine that they go to.
 struct Run {
@@ -115,18 +117,27 @@ impl Moves<'_> {
         Some(&self.network.modes[mode as usize]).filter(|mode| mode.held > 0).map(|mode| mode.lanes[MACHINE])
     }
 
-    /// A lot and perhaps some after it, a few or those of its product, as far as they can go to a machine.
-    fn run_from(&mut self, first: Link, machine: Node) -> Option<Run> {
-        let (network, coins) = (&*self.network, self.random.bits());
-        let is_family = network.has_setups && coins & 3 == 0;
-        let length = if is_family { LONGEST_RUN } else { 1 + (coins >> 2).trailing_zeros() as usize * 2 / 3 };
+    fn draws_family(&mut self) -> bool {
+        self.network.has_setups && self.random.chance(FAMILIES)
+    }
+
+    /// A lot and perhaps a few after it, or all that share its setup, as far as they can go to a machine.
+    fn run_at(&mut self, mut first: Link, is_family: bool, machine: Node) -> Option<Run> {
+        let network = &*self.network;
+        let length =
+            if is_family { LONGEST_RUN } else { 1 + self.random.bits().trailing_zeros() as usize * 2 / 3 };
+        for _ in 0..if is_family { LONGEST_RUN } else { 0 } {
+            if network.vertices[first.node()].setup > 0 || !network.is_lot(network.before(first).node()) {
+                break;
+            }
+            first = network.before(first);
+        }
         let (mut run, mut link) = (Run { lots: [(0, 0); LONGEST_RUN], count: 0 }, first);
         while run.count < length.min(LONGEST_RUN) && network.is_lot(link.node()) && link.held() == MACHINE {
             let (lot, vertex) = (link.node(), &network.vertices[link.node()]);
             let is_there = |&mode: &u32| network.modes[mode as usize].lanes[MACHINE] == machine;
             let mode = [vertex.mode].into_iter().chain(network.modes_of(lot)).find(is_there);
-            let belongs =
-                !is_family || network.mountings[lot].product == network.mountings[first.node()].product;
+            let belongs = !is_family || run.count == 0 || vertex.setup == 0;
             let Some(mode) = mode.filter(|_| belongs && vertex.held > 0 && !vertex.is_pinned) else { break };
             (run.lots[run.count], run.count, link) = ((lot, mode), run.count + 1, network.after(link));
         }
@@ -145,16 +156,21 @@ impl Moves<'_> {
         let (own, other) = (self.any_machine(lot, 1.0)?, self.any_machine(lot, 0.0)?);
         let rival = self.near(lot, other);
         let rival = if self.random.chance(0.5) { rival } else { self.network.after(rival) };
-        let (first, second) = (self.run_from(Link::new(lot, MACHINE), other)?, self.run_from(rival, own)?);
-        let anchors = [self.network.before(Link::new(lot, MACHINE)), self.network.before(rival)];
-        let do_touch = first.contains(rival) || first.contains(anchors[1]) || second.contains(anchors[0]);
+        let is_family = self.draws_family();
+        let first = self.run_at(Link::new(lot, MACHINE), is_family, other)?;
+        let second =
+            self.run_at(Some(rival).filter(|rival| self.network.is_lot(rival.node()))?, is_family, own)?;
+        let heads = [&first, &second].map(|run| Link::new(run.lots[0].0, MACHINE));
+        let anchors = heads.map(|head| self.network.before(head));
+        let do_touch = first.contains(heads[1]) || first.contains(anchors[1]) || second.contains(anchors[0]);
         (!do_touch).then(|| self.place(&first, anchors[1]) && self.place(&second, anchors[0]))
     }
 
     /// A run of lots goes to where it adds little setup, on its machine or another.
     pub fn regroup(&mut self, lot: Node) -> Option<bool> {
         let machine = self.any_machine(lot, 0.4)?;
-        let run = self.run_from(Link::new(lot, MACHINE), machine)?;
+        let is_family = self.draws_family();
+        let run = self.run_at(Link::new(lot, MACHINE), is_family, machine)?;
         let (network, is_later) = (&*self.network, self.random.chance(0.5));
         let [first, last] = [0, run.count - 1].map(|index| &network.modes[run.lots[index].1 as usize]);
         let (mut anchor, mut best) = (network.last_before(lot, Link::new(machine, 0)), None);
