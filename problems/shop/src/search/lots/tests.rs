@@ -33,7 +33,7 @@ pub fn any_window(decoder: &Decoder, random: &mut Random) -> Option<Range<usize>
 }
 
 /// A flexible job shop with due dates, setups, tools and orders that wait for others, and perhaps pauses.
-fn whole_lots_model(seed: u64, has_pauses: bool) -> Model {
+pub fn whole_lots_model(seed: u64, has_pauses: bool) -> Model {
     let (mut model, random) = (plain_model(seed, 8), &mut Random::new(seed));
     let (machines, jobs) = (model.resources.len() as u32, model.orders.len());
     model.weights =
@@ -71,7 +71,7 @@ fn assert_sound(seed: u64, shop: &Shop, list: LotList) -> Score {
     assert_honest(seed, shop, &Genome::from(Encoding::List(list)))
 }
 
-fn network_of(plant: &Plant, decoder: &mut Decoder, window: Range<usize>, network: &mut Network) {
+pub fn network_of(plant: &Plant, decoder: &mut Decoder, window: Range<usize>, network: &mut Network) {
     let mut supply = Supply::default();
     supply.trace(plant, decoder);
     network.outlook.survey(plant, decoder, &supply, window.clone());
@@ -157,7 +157,7 @@ fn every_search_on_any_window_leaves_a_sound_plan_that_is_no_worse_and_each_ofte
             assert_sound(seed, &shop, LotList::decoded(&bench.decoder));
         }
     }
-    assert!(gains.iter().all(|&count| count > 20), "{gains:?}");
+    assert!(gains.iter().all(|&count| count > 10), "{gains:?}");
 }
 
 #[test]

@@ -6,6 +6,8 @@
 
 mod graph;
 mod pass;
+#[cfg(test)]
+mod tests;
 
 use gyre_shared::Random;
 

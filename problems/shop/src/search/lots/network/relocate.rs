@@ -170,7 +170,9 @@ impl Network {
         for (held, &lane) in new_lanes.iter().enumerate().take(self.vertices[lot].held.into()) {
             let near = match target {
                 _ if old_lanes[held] == lane => old.before[held],
-                Target::Before(other) | Target::After(other) if self.mode(other).lanes[held] == lane => {
+                Target::Before(other) | Target::After(other)
+                    if other != lot && self.mode(other).lanes[held] == lane =>
+                {
                     Link::new(other, held)
                 }
                 _ => Link::new(lane, 0),
