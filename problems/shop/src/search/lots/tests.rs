@@ -88,12 +88,14 @@ fn move_at_random(network: &mut Network, random: &mut Random) {
 
 #[test]
 fn a_network_of_whole_lots_has_the_decoders_measures_after_any_moves_and_undoing() {
-    let mut network = Network::default();
+    let (mut network, mut compared) = (Network::default(), 0);
     for seed in 0..150 {
         let (search, random) = (LotSearch::new(whole_lots_model(seed, true).into()), &mut Random::new(seed));
         let (plant, decoder) = (&search.plant, &mut Decoder::default());
         search.create(1, decoder, random).decode(plant, decoder);
         network_of(plant, decoder, 0..plant.tasks.len(), &mut network);
+        // A network knows the calendars up to twice the length of the plan that it was loaded from.
+        let horizon = 2 * decoder.measures.makespan;
         for _ in 0..30 {
             (0..random.between(1, 3)).for_each(|_| move_at_random(&mut network, random));
             network.retime(network.changed().start);
@@ -104,9 +106,13 @@ fn a_network_of_whole_lots_has_the_decoders_measures_after_any_moves_and_undoing
             }
             let genes = network.genes(decoder);
             decoder.replace_from(plant, 0, genes);
-            assert_eq!(network.measures(), decoder.measures, "seed {seed}");
+            if decoder.measures.makespan < horizon {
+                assert_eq!(network.measures(), decoder.measures, "seed {seed}");
+                compared += 1;
+            }
         }
     }
+    assert!(compared > 3000);
 }
 
 #[test]

@@ -9,6 +9,8 @@ pub type Time = i16;
 pub const UNREACHED: Time = Time::MIN;
 /// The window is at most this long, which leaves room to grow and to tell an unreached goal from any other.
 const HORIZON: Ticks = 11_000;
+/// The release of a lot that has none. Time 0 is the window's first start.
+pub const UNRELEASED: Time = -HORIZON as Time;
 const WIDTHS: [usize; 5] = [16, 32, 64, 96, 128];
 /// The greatest weight, with which the costs of 32 goals fit 32 bits.
 const HEAVIEST: f64 = 1000.0;
@@ -89,7 +91,7 @@ impl Graph {
         let (mut arcs, mut machine_of) = (Vec::new(), vec![None; network.lanes().end.into()]);
         for lot in lots {
             let (vertex, start) = (&network.vertices[lot], network.start(lot));
-            let (duration, mut release) = (self.units(network.ends[lot] - start), 0);
+            let (duration, mut release) = (self.units(network.ends[lot] - start), UNRELEASED);
             let on_tools =
                 vertex.before.iter().take(vertex.held.into()).skip(1).map(|link| (link.node(), vertex.setup));
             for (from, lag) in network.incoming(lot).iter().map(|arc| (arc.from, arc.lag)).chain(on_tools) {
@@ -101,7 +103,7 @@ impl Graph {
             let lane = if vertex.held > 0 { network.mode(lot).lanes[MACHINE] } else { lot };
             let machine = *machine_of[usize::from(lane)].get_or_insert_with(|| {
                 let last = if lane == lot { ORIGIN } else { lane };
-                let free = self.units(network.ends[last] - origin).max(-HORIZON as Time);
+                let free = self.units(network.ends[last] - origin).max(UNRELEASED);
                 self.machines.push(Machine {
                     last,
                     free,

@@ -2,7 +2,7 @@
 
 use gyre_shared::Random;
 
-use super::graph::{Graph, Machine, Time, UNREACHED, Vertex};
+use super::graph::{Graph, Machine, Time, UNREACHED, UNRELEASED, Vertex};
 use crate::search::lots::network::{Network, Node};
 
 const SCHEDULED: u16 = u16::MAX;
@@ -121,7 +121,7 @@ impl<'a, const GOALS: usize> Pass<'a, GOALS> {
         open.clear();
         lots.clear();
         lots.extend((0..).zip(&self.graph.vertices).map(|(lot, vertex)| {
-            let is_open = vertex.release > 0 || vertex.suppliers == 0;
+            let is_open = vertex.release > UNRELEASED || vertex.suppliers == 0;
             let index = if is_open { open.len() as u16 } else { CLOSED };
             open.extend(is_open.then_some(lot));
             Progress { supplied: vertex.release, awaited: vertex.suppliers, index }
