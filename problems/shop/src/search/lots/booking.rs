@@ -9,7 +9,7 @@ use super::calendar::{ALWAYS, CalendarId, NEVER};
 use super::decoder::Decoder;
 use super::list::dependents;
 use super::plant::Plant;
-use super::rule::Rule;
+use super::rule::{Rule, Splitting};
 use super::sizes::equal_sizes;
 use super::slot::Gene;
 use super::timeline::Timeline;
@@ -146,10 +146,13 @@ impl Planner<'_> {
             let pinned: Pieces =
                 self.bookings[index].iter().filter(is_in_time).map(|pin| pin.gene.quantity).sum();
             let unit_time = plant.option(&consumer.gene).unit_time;
+            let first = needs.len();
             while left > 0 && demand > pinned + task.loose_pieces - left {
                 let short = demand - pinned - (task.loose_pieces - left);
                 let quantity = match needs.len() + 1 < plant.most_lots(task) {
-                    _ if task.is_size_bound => sizes.next().unwrap_or(left),
+                    _ if task.is_size_bound || self.rule.splitting == Splitting::Full => {
+                        sizes.next().unwrap_or(left)
+                    }
                     true => short.min(left),
                     false => left,
                 };
@@ -164,6 +167,9 @@ impl Planner<'_> {
                 });
                 left -= quantity;
             }
+            // Lots that feed one consumer side by side each need only keep up with their share of it.
+            let abreast = (needs.len() - first) as Ticks;
+            needs[first..].iter_mut().for_each(|need| need.unit_time *= abreast);
         }
         needs
     }

@@ -17,6 +17,7 @@ mod interchange;
 mod list;
 mod network;
 mod outlook;
+mod penalties;
 mod plant;
 mod pools;
 mod reorder;

@@ -20,6 +20,8 @@ pub struct Shape {
     pub estimated: f64,
     pub with_setup: f64,
     pub with_tools: f64,
+    /// With a choice among tools, and with one among the tools of a pool.
+    pub with_tool_choice: f64,
     pub pooled: f64,
     pub pinned: f64,
     pub paused: f64,
@@ -62,6 +64,9 @@ impl Shape {
             estimated: share(&|task| !plant.operation(task).needs.is_empty() || task.transfer < task.pieces),
             with_setup: share(&has_setup),
             with_tools: share(&|task| !plant.operation(task).tool_groups.is_empty()),
+            with_tool_choice: share(&|task| {
+                plant.operation(task).tool_groups.iter().any(|group| group.len() > 1)
+            }),
             pooled: share(&|task| plant.pools.of(plant.operation(task)).is_some()),
             pinned: share(&|task| !task.pins.is_empty()),
             paused: share(&|task| plant.operation(task).machines.iter().any(pauses)),

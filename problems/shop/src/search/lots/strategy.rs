@@ -107,7 +107,9 @@ impl Strategy {
     pub fn shares(&self, plant: &Plant, weights: Weights) -> Shares {
         let (shape, stake) = (&self.shape, makespan_stake(plant, weights));
         let resize = (2.0 * shape.splittable).min(0.7).max(0.4 * shape.estimated);
-        let tabu = (1.0 - resize) * (2.0 * stake - 0.8).clamp(0.0, 1.0) * (1.0 - shape.pooled);
+        let tabu = (1.0 - resize)
+            * (2.0 * stake - 0.8).clamp(0.0, 1.0)
+            * (1.0 - shape.pooled.max(0.8 * shape.with_tool_choice));
         let is_about_dates = stake < 0.5 && weights.tardiness * plant.order_weight > 0.0;
         let interchange =
             if is_about_dates { (1.0 - resize - tabu) * 0.95 * shape.fit_of_swaps() } else { 0.0 };

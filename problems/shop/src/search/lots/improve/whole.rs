@@ -46,7 +46,7 @@ impl Improvement<'_> {
                 lenient,
                 if shares.interchange > shares.reorder { polishing } else { heat },
             ),
-            (Method::Resize, shares.resize, energy, (hot, hot / 30.0)),
+            (Method::Resize, shares.resize, lenient, (hot, hot / 30.0)),
         ];
         for (method, share, energy, heat) in searches {
             let course = Course {

@@ -10,6 +10,7 @@ use super::course::{Course, Meter};
 use super::energy::{Energy, Measures};
 use super::network::{Cause, Link, Network, Node, Snapshot};
 use super::outlook::{MAKESPAN, PINS};
+use super::penalties::Penalties;
 use crate::model::Ticks;
 
 /// Moves on one chain before another is traced, and before the goals are weighed anew.
@@ -23,8 +24,6 @@ const MOVES_A_POOL_SORTING: u64 = 48;
 const AT_LARGE: (f64, f64) = (0.03, 0.3);
 /// What the mean end of the pools' tools counts beside the makespan.
 const POOL_SLOPE: f64 = 0.4;
-/// By how much a pin's penalty grows at each weighing if it is late, and shrinks if it is not.
-const PENALTY_RATES: (f64, f64) = (0.03, 0.003);
 
 /// Something that costs.
 #[derive(Clone, Copy, Debug)]
@@ -43,18 +42,16 @@ pub struct Reorder {
     /// The lots of a chain, and those of them that wait for a resource.
     chain: Vec<Node>,
     waits: Vec<(Node, Cause)>,
-    /// By pin: what a tick of its lateness costs beyond the energy's own penalty.
-    penalties: Vec<f64>,
     best: Snapshot,
 }
 
 impl Reorder {
     pub fn run(&mut self, network: &mut Network, course: Course, meter: &mut Meter, random: &mut Random) {
         let (energy, weights, cooling) = (course.energy, course.energy.weights, course.cooling(meter.steps));
-        self.penalties.clear();
-        self.penalties.resize(network.pins.len(), 0.0);
+        let mut penalties = Penalties::new(network.pins.len(), energy.per_violation);
         let mut measures = network.measures();
-        let (mut level, mut best) = (self.level_of(network, &energy, &measures), measures.merit(weights));
+        let (mut level, mut best) =
+            (level_of(network, (&energy, &penalties), &measures), measures.merit(weights));
         network.save(&mut self.best);
         let sort_every =
             if network.has_pools() { MOVES_A_POOL_SORTING } else { MOVES_A_SORTING * network.len() as u64 };
@@ -67,14 +64,15 @@ impl Reorder {
             if until_sorting == 0 {
                 network.sort_by_time();
                 measures = network.measures();
-                (level, until_sorting) = (self.level_of(network, &energy, &measures), sort_every);
+                (level, until_sorting) = (level_of(network, (&energy, &penalties), &measures), sort_every);
             }
             if step % MOVES_A_WEIGHING == 0 {
                 if !std::mem::replace(&mut is_evaluated, true) && !network.outlook.is_empty() {
                     network.measures();
                 }
-                level += self.adapt_penalties(network, &energy);
-                self.weigh_goals(network, &energy, &measures);
+                level +=
+                    penalties.adapt(network.pins.iter().map(|&pin| network.lateness(pin).max(0)).enumerate());
+                self.weigh_goals(network, (&energy, &penalties), &measures);
             }
             if step % MOVES_A_CHAIN == 0 {
                 self.trace(network, random);
@@ -87,7 +85,7 @@ impl Reorder {
             }
             network.retime(network.changed().start);
             let trial = network.measures();
-            let reached = self.level_of(network, &energy, &trial);
+            let reached = level_of(network, (&energy, &penalties), &trial);
             is_evaluated = reached <= level || reached - level <= cooling.at(step) * random.exponential();
             if !is_evaluated {
                 network.undo();
@@ -107,43 +105,12 @@ impl Reorder {
         }
     }
 
-    /// The energy of the plan last evaluated, with each pin's own penalty. Pools add a slope against idle
-    /// tools, since the last end alone hides their gaps.
-    #[inline(always)]
-    fn level_of(&self, network: &Network, energy: &Energy, measures: &Measures) -> f64 {
-        let mut level = energy.of(measures);
-        if measures.violation > 0.0 {
-            level += self
-                .penalties
-                .iter()
-                .zip(&network.latenesses)
-                .map(|(price, &late)| price * late as f64)
-                .sum::<f64>();
-        }
-        if network.has_pools() {
-            let mean_end =
-                network.pool_ends().iter().sum::<Ticks>() as f64 / network.pool_ends().len() as f64;
-            level += POOL_SLOPE * energy.weights.makespan * mean_end;
-        }
-        level
-    }
-
-    /// A pin's penalty grows while it is late and shrinks slowly while it is not, which pushes the search
-    /// out of plans that are nearly valid (Morris 1993). It returns the change of the present level.
-    fn adapt_penalties(&mut self, network: &Network, energy: &Energy) -> f64 {
-        let mut change = 0.0;
-        for (&pin, penalty) in network.pins.iter().zip(&mut self.penalties) {
-            let late = network.lateness(pin).max(0) as f64;
-            let rate = if late > 0.0 { PENALTY_RATES.0 } else { -PENALTY_RATES.1 };
-            let step = (rate * (*penalty + energy.per_violation))
-                .clamp(-*penalty, 1e4 * energy.per_violation - *penalty);
-            *penalty += step;
-            change += step * late;
-        }
-        change
-    }
-
-    fn weigh_goals(&mut self, network: &Network, energy: &Energy, measures: &Measures) {
+    fn weigh_goals(
+        &mut self,
+        network: &Network,
+        (energy, penalties): (&Energy, &Penalties),
+        measures: &Measures,
+    ) {
         let (weights, mut total) = (energy.weights, 0.0);
         self.goals.clear();
         let mut add = |weight: f64, goal| {
@@ -153,9 +120,8 @@ impl Reorder {
             }
         };
         if measures.violation > 0.0 {
-            let late =
-                network.pins.iter().zip(&self.penalties).filter(|&(&pin, _)| network.lateness(pin) > 0);
-            late.for_each(|(&pin, penalty)| add(energy.per_violation + penalty, Goal::Lot(pin)));
+            let late = network.pins.iter().enumerate().filter(|&(_, &pin)| network.lateness(pin) > 0);
+            late.for_each(|(index, &pin)| add(penalties.full_price(index), Goal::Lot(pin)));
             add(energy.per_violation, Goal::Outlook(PINS));
         }
         add(weights.makespan, Goal::Makespan);
@@ -227,4 +193,19 @@ impl Reorder {
             None => moves.overtake_in_pool(lot, cause.node),
         }
     }
+}
+
+/// The energy of the plan last evaluated, with each pin's own penalty. Pools add a slope against idle
+/// tools, since the last end alone hides their gaps.
+#[inline(always)]
+fn level_of(network: &Network, (energy, penalties): (&Energy, &Penalties), measures: &Measures) -> f64 {
+    let mut level = energy.of(measures);
+    if measures.violation > 0.0 {
+        level += penalties.cost(network.latenesses.iter().copied().enumerate());
+    }
+    if network.has_pools() {
+        let mean_end = network.pool_ends().iter().sum::<Ticks>() as f64 / network.pool_ends().len() as f64;
+        level += POOL_SLOPE * energy.weights.makespan * mean_end;
+    }
+    level
 }

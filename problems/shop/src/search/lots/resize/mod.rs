@@ -20,8 +20,9 @@ use super::course::{Course, Meter};
 use super::decoder::Decoder;
 use super::energy::{Energy, Measures};
 use super::outlook::{Outlook, Source};
+use super::penalties::Penalties;
 use super::plant::Plant;
-use super::slot::Gene;
+use super::slot::{Gene, Slot};
 
 /// Moves between two searches for the critical chains.
 const CRITICAL_REFRESH: u64 = 16;
@@ -49,6 +50,11 @@ pub struct Annealing<'a> {
     decoder: &'a mut Decoder,
     outlook: &'a mut Outlook,
     memory: &'a mut Resize,
+}
+
+/// Each pin's index, and how late it is.
+fn pins_among(lots: &[Slot]) -> impl Iterator<Item = (usize, i64)> {
+    lots.iter().filter(|lot| !lot.gene.is_loose()).map(|lot| (lot.gene.pin as usize, lot.late))
 }
 
 impl Resize {
@@ -120,6 +126,10 @@ impl Annealing<'_> {
         } else {
             OUTLOOK_GAIN * length * self.plant.cost_of_delay(weights)
         };
+        let mut penalties = Penalties::new(self.plant.model.pins.len(), energy.per_violation);
+        let penalty_of = |lots: &[Slot], measures: &Measures, penalties: &Penalties| {
+            if measures.violation > 0.0 { penalties.cost(pins_among(lots)) } else { 0.0 }
+        };
         for step in 0..steps {
             if course.is_met_by(best.0) || !meter.take() {
                 break;
@@ -129,6 +139,7 @@ impl Annealing<'_> {
                 measures = self.measures();
             }
             if step % CRITICAL_REFRESH == 0 {
+                penalties.adapt(pins_among(self.memory.current.window()));
                 let Resize { critical, current, exits, .. } = &mut *self.memory;
                 critical.find(
                     self.plant,
@@ -139,7 +150,8 @@ impl Annealing<'_> {
                 );
             }
             let level = energy.of(&measures);
-            let limit = level + cooling.at(step) * random.exponential();
+            let penalty = penalty_of(self.memory.current.window(), &measures, &penalties);
+            let limit = level + penalty + cooling.at(step) * random.exponential();
             let Some(from) = (0..8).find_map(|_| self.propose(FOCUS, random, |proposal| proposal.any()))
             else {
                 continue;
@@ -153,7 +165,8 @@ impl Annealing<'_> {
                 continue;
             }
             let trial = self.measures();
-            if energy.of(&trial) <= limit {
+            let penalty = penalty_of(&self.decoder.lots[self.memory.current.first..], &trial, &penalties);
+            if energy.of(&trial) + penalty <= limit {
                 measures = trial;
                 self.memory.current.accept(self.decoder, from);
                 let now = (trial.merit(weights), self.memory.current.lots.len());
