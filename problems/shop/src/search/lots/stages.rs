@@ -17,6 +17,8 @@ const JOB_BITS: u32 = 12;
 const LOOKAHEAD: usize = 16;
 /// In a move's first pass, a machine waits up to this many mean operations for the job whose turn it is.
 const MOST_PATIENCE: f64 = 1.2;
+/// The share by which other rules may change the makespan.
+const TOLERANCE: f64 = 0.02;
 /// Moves after which time changes direction.
 const MOVES_A_TURN: u64 = 200;
 /// Beside the makespan count the mean end of the last stage's machines, and that of all the others'.
@@ -88,8 +90,16 @@ impl Stages {
         })
     }
 
-    /// Leaves a plan in the decoder whose jobs go first if their operations grow longer (Palmer 1965).
-    pub fn first_plan(&self, plant: &Plant, decoder: &mut Decoder) {
+    /// Whether the rules that the stages leave out change a plan's makespan only slightly.
+    pub fn describe(&self, plant: &Plant) -> bool {
+        let mut decoder = Decoder::default();
+        let expected = self.first_plan(plant, &mut decoder);
+        decoder.measures.makespan.abs_diff(expected) as f64 <= TOLERANCE * expected as f64
+    }
+
+    /// Leaves a plan in the decoder whose jobs go first if their operations grow longer (Palmer 1965), and
+    /// returns its makespan by the stages alone.
+    pub fn first_plan(&self, plant: &Plant, decoder: &mut Decoder) -> Ticks {
         let lean = |index: usize| self.stages.len() as f64 - 1.0 - 2.0 * index as f64;
         let slope = |job: u16| {
             let times = self
@@ -101,8 +111,12 @@ impl Stages {
         let mut jobs: Vec<u16> = (0..self.releases.len() as u16).collect();
         jobs.sort_by_cached_key(|&job| slope(job));
         let mut orders = Orders { jobs: jobs.repeat(self.stages.len()), is_backward: false };
-        self.pass(&mut orders, 0, &mut Memory::default());
+        let memory = &mut Memory::default();
+        self.pass(&mut orders, 0, memory);
+        self.pass(&mut orders, Ticks::MAX / 2, memory);
+        let (makespan, _) = self.pass(&mut orders.clone(), Ticks::MAX / 2, memory);
         self.decode(plant, orders, decoder);
+        makespan
     }
 
     /// Dispatches the plan in one direction, and leaves the orders for the other. A machine waits up to

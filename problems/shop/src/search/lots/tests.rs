@@ -249,7 +249,13 @@ fn a_flow_shop_is_searched_by_its_stages() {
         };
         product.route = vec![stage(0), stage(2), stage(4)];
     }
-    assert!(Stages::of(&model).is_some() && Stages::of(&plain_model(1, 12)).is_none());
+    let mut paused = model.clone();
+    paused
+        .resources
+        .iter_mut()
+        .for_each(|resource| resource.downtime.once = vec![Span { start: 50, end: 400 }]);
+    let has_stages = |model: &Model| LotSearch::new(model.clone().into()).strategy.stages.is_some();
+    assert!(has_stages(&model) && !has_stages(&paused) && Stages::of(&plain_model(1, 12)).is_none());
     let shop = Arc::new(Shop::from_model(model));
     let solved = |evaluations| {
         evolve_alone(shop.clone(), Charter::new(1, Allowance::new(None, Some(evaluations), None))).unwrap()
