@@ -111,9 +111,8 @@ fn listed(
     lots.sort_by(|a, b| a.0.total_cmp(&b.0));
     decode_in_any_order(plant, lots.into_iter().map(|(_, gene)| gene), &mut bench.decoder);
     let count = bench.decoder.lots.len();
-    // Filling a gap may part lots that share a setup, or that overlap.
-    let keeps_streams = strategy.shape.streams() && plant.model.weights.tardiness > 0.0;
-    if (1..=MAX_LOTS).contains(&count) && !keeps_streams && !random.chance(0.5 * strategy.shape.with_setup) {
+    // Filling a gap may part lots that share a setup.
+    if (1..=MAX_LOTS).contains(&count) && !random.chance(0.5 * strategy.shape.with_setup) {
         let justifies = strategy.shape.pooled > 0.0 || plant.model.weights.tardiness > 0.0;
         bench.rearrange(plant, 0..count, |network: &mut Network| {
             network.fill_gaps();

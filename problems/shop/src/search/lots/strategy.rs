@@ -107,9 +107,7 @@ impl Strategy {
     /// interchanges as far as due dates are and the shop suits them. The rest goes to the general search.
     pub fn shares(&self, plant: &Plant, weights: Weights) -> Shares {
         let (shape, stake) = (&self.shape, makespan_stake(plant, weights));
-        // In a small shop with due dates and split lots, the searches on a network add little.
-        let most = if stake < 0.5 && !self.has_one_plan { 0.95 } else { 0.7 };
-        let resize = (2.0 * shape.splittable).min(most).max(0.4 * shape.estimated);
+        let resize = (2.0 * shape.splittable).min(0.7).max(0.4 * shape.estimated);
         let tabu = (1.0 - resize)
             * (2.0 * stake - 0.8).clamp(0.0, 1.0)
             * (1.0 - shape.pooled.max(0.8 * shape.with_tool_choice));
